@@ -1,0 +1,1 @@
+"""Base-stock control for tandem make-to-stock lines."""

@@ -1,0 +1,1 @@
+"""Private. Ways to price a policy or find the optimal one; imports only the model."""

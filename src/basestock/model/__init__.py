@@ -1,0 +1,1 @@
+"""Private. What a line, a policy and a result are; imports no other layer."""

@@ -1,0 +1,1 @@
+"""Private. The published examples and tables, our studies of them, and the scorecard."""

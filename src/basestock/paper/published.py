@@ -1,0 +1,75 @@
+"""The paper's 50 examples and its published results.
+
+The results are data to compare with: nothing here may feed a solver or a search.
+"""
+
+import csv
+import functools
+import re
+from collections.abc import Iterable
+from importlib import resources
+
+from basestock.model.errors import InputError
+from basestock.model.line import Line, is_whole_number
+
+ALL_EXAMPLES = tuple(range(1, 51))
+SOLVED_IN_PAPER = range(1, 28)
+MERGED_STAGES = range(22, 28)
+MULTI_STAGE = range(28, 39)
+ERLANG = range(39, 51)
+
+_SCV = {"EXP": 1.0, "ERL-2": 0.5, "ERL-4": 0.25}
+
+
+@functools.cache
+def table(number: int) -> dict[int, dict[str, str]]:
+    """Table 1, 2, 3 or 4 as printed, by example."""
+    text = (resources.files("basestock.paper") / "data" / f"table{number}.csv").read_text("utf-8")
+    return {int(row["example"]): row for row in csv.DictReader(text.splitlines())}
+
+
+def levels(cell: str) -> tuple[int, ...]:
+    return tuple(int(level) for level in cell.split())
+
+
+def example(number: int) -> Line:
+    """The line of one of the paper's examples.
+
+    Args:
+        number: 1 to 50, as in the paper's Tables 1 and 3.
+    """
+    if not is_whole_number(number) or number not in ALL_EXAMPLES:
+        raise InputError(f"example: there is no example {number!r:.40}; choose from 1 to 50")
+    row = table(1 if number in SOLVED_IN_PAPER else 3)[number]
+    times = [float(time) for time in row["mean_processing_times"].split()]
+    costs = [float(cost) for cost in row["holding_costs"].split()]
+    # Examples 47-50 print one cost too few; all their WIP costs are equal.
+    costs = costs[:1] * (len(times) - len(costs)) + costs
+    first_stage = costs.count(costs[0]) + 1
+    return Line(
+        mean_times=times,
+        holding_costs=costs,
+        backorder_cost=float(row["backorder_cost"]),
+        mean_demand_interval=float(row["mean_time_between_demands"]),
+        scv=_SCV[row.get("distribution", "EXP")],
+        stages=[first_stage, len(times) - first_stage] if number in MULTI_STAGE else None,
+        name=f"Example {number}",
+    )
+
+
+def select_examples(selection: str | int | Iterable[int]) -> tuple[int, ...]:
+    """The example numbers in `all`, in text such as `1-5,28`, in one number or in a list."""
+    parts = [selection] if isinstance(selection, str | int | float) else list(selection)
+    text = ",".join(map(str, parts))
+    if text.strip().lower() == "all":
+        return ALL_EXAMPLES
+    chosen: set[int] = set()
+    for part in text.split(","):
+        span = re.fullmatch(r"\s*([0-9]{1,2})\s*(?:-\s*([0-9]{1,2})\s*)?", part)
+        first, last = (int(span[1]), int(span[2] or span[1])) if span else (0, 0)
+        if not 1 <= first <= last <= ALL_EXAMPLES[-1]:
+            raise InputError(
+                f"examples: cannot read {part!r:.40}; write numbers from 1 to 50, such as 1-5,28"
+            )
+        chosen.update(range(first, last + 1))
+    return tuple(sorted(chosen))

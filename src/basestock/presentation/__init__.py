@@ -1,0 +1,1 @@
+"""Private. Plots, tables, publishing and the command line."""

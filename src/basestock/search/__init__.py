@@ -1,0 +1,1 @@
+"""Private. The search for the best levels, with any method."""
