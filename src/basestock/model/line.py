@@ -3,11 +3,12 @@
 import itertools
 import math
 import numbers
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass
 from typing import Any
 
 from basestock.model.errors import InputError
+from basestock.model.quoting import one_line, shown
 
 MAX_MACHINES = 200
 MAX_NAME_LENGTH = 200
@@ -98,24 +99,31 @@ def is_whole_number(value: Any) -> bool:
     return isinstance(value, numbers.Integral) or float(value).is_integer()
 
 
+def out_of_range(field: str, value: Any) -> InputError:
+    smallest, largest = MAGNITUDE_RANGE
+    return InputError(
+        f"{field}: {shown(value)} is outside {smallest:g} to {largest:g}; change units"
+    )
+
+
 def _amount(field: str, value: Any, may_be_zero: bool = True) -> float:
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
-        raise InputError(f"{field}: {value!r:.40} is not a number; write one such as 2.5")
+        raise InputError(f"{field}: {shown(value)} is not a number; write one such as 2.5")
     smallest, largest = MAGNITUDE_RANGE
     if value != value or abs(value) == math.inf:
         raise InputError(f"{field}: {value} is not finite; write a finite number")
     if value < 0:
-        raise InputError(f"{field}: {value!s:.40} is negative; write a positive number")
+        raise InputError(f"{field}: {shown(value)} is negative; write a positive number")
     if value == 0 and not may_be_zero:
         raise InputError(f"{field}: a time cannot be 0; write a positive number")
     if value != 0 and (value < smallest or largest < value):
-        raise InputError(f"{field}: a value is outside {smallest:g} to {largest:g}; change units")
-    return float(value)
+        raise out_of_range(field, value)
+    return abs(float(value))  # -0.0 would print with its sign
 
 
 def _entries(field: str, values: Any) -> tuple[Any, ...]:
-    if isinstance(values, str | bytes | dict | set) or not isinstance(values, Iterable):
-        raise InputError(f"{field}: {values!r:.40} is not a list; write one such as [2, 3]")
+    if isinstance(values, str | bytes | Mapping | Set) or not isinstance(values, Iterable):
+        raise InputError(f"{field}: {shown(values)} is not a list; write one such as [2, 3]")
     entries = tuple(itertools.islice(values, MAX_MACHINES + 1))
     if not entries:
         raise InputError(f"{field}: the list is empty; a line needs at least one machine")
@@ -155,19 +163,19 @@ def _stages(stages: Any, machines: int) -> tuple[int, ...]:
     sizes = _entries("stages", stages)
     for size in sizes:
         if not is_whole_number(size) or size < 1:
-            raise InputError(f"stages: {size!r:.40} is no count of machines; write 1 or more")
-    if sum(sizes) != machines:
+            raise InputError(f"stages: {shown(size)} is no count of machines; write 1 or more")
+    counts = tuple(int(size) for size in sizes)
+    if sum(counts) != machines:
         raise InputError(
-            f"stages: they hold {sum(sizes)!s:.40} machines, but mean_times has {machines}; "
+            f"stages: they hold {shown(sum(counts))} machines, but mean_times has {machines}; "
             "make the sizes add up"
         )
-    return tuple(int(size) for size in sizes)
+    return counts
 
 
 def _plain_name(name: Any) -> str:
-    """One printable line, so that a name cannot move a terminal's cursor or break a table."""
     if not isinstance(name, str):
-        raise InputError(f"name: {name!r:.40} is not text; put it in quotes")
+        raise InputError(f"name: {shown(name)} is not text; put it in quotes")
     if len(name) > MAX_NAME_LENGTH:
         raise InputError(f"name: longer than {MAX_NAME_LENGTH} characters; shorten it")
-    return " ".join("".join(char if char.isprintable() else " " for char in name).split())
+    return one_line(name)

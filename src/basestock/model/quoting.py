@@ -1,0 +1,24 @@
+"""Show what a user wrote inside a one-line message."""
+
+import reprlib
+
+_SHOWN_LENGTH = 40
+_JOINERS = "\u200c\u200d"  # invisible, but part of the spelling of Persian words and of emoji
+
+
+def one_line(text: str) -> str:
+    """Printable text, so that it cannot move a terminal's cursor or break a table."""
+    kept = (char if char.isprintable() or char in _JOINERS else " " for char in text)
+    return " ".join("".join(kept).split())
+
+
+def shown(value: object) -> str:
+    """A short, printable form of any value, however long or deeply nested."""
+    shortener = reprlib.Repr()
+    shortener.maxlevel = 2
+    shortener.maxstring = shortener.maxother = shortener.maxlong = _SHOWN_LENGTH
+    try:
+        text = one_line(shortener.repr(value))
+    except ValueError:  # Python refuses to print an integer of thousands of digits.
+        return "a huge number"
+    return text if len(text) <= _SHOWN_LENGTH else text[: _SHOWN_LENGTH - 3] + "..."
