@@ -1,0 +1,166 @@
+"""Read YAML that maps keys to scalars or flat lists, keeping every scalar as it was typed.
+
+PyYAML's loaders follow YAML 1.1, where `010` is 8, `1:30` is 90 and `no` is false, and they let a
+repeated key win silently. Its parser's events do neither. They also arrive one at a time, so deep
+nesting and alias bombs are refused at their first step, with nothing built.
+"""
+
+import itertools
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import yaml
+
+from basestock.model.errors import InputError
+from basestock.model.line import MAX_MACHINES
+from basestock.model.quoting import one_line, shown
+
+Value = str | list[str] | None
+
+_NULLS = ("null", "Null", "NULL", "~")
+_EXAMPLE = "write one key a line, such as 'mean_times: [1, 2]'"
+# For these the place where the construct began says more than where the parser gave up.
+_LEFT_OPEN = ("flow sequence", "quoted scalar", "simple key")
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A key and its value. For a list, `gaps` holds the text between neighbouring items."""
+
+    key: str
+    value: Value
+    gaps: tuple[str, ...] = ()
+
+
+def entries(text: str) -> Iterator[Entry]:
+    """The entries in order, each parsed only when it is asked for."""
+    return _Reader(text).entries()
+
+
+class _Reader:
+    def __init__(self, text: str) -> None:
+        self._text = text
+        self._events = yaml.parse(text, Loader=yaml.SafeLoader)
+        self._anchored: dict[str, Entry] = {}
+        self._key = ""
+        self._line = 1
+
+    def entries(self) -> Iterator[Entry]:
+        root = self._next_root()
+        if _is_nothing(root):
+            raise InputError(f"the line file is empty; {_EXAMPLE}")
+        if not isinstance(root, yaml.MappingStartEvent):
+            raise self._error(f"expected keys, each with a colon, a space and a value; {_EXAMPLE}")
+        while not isinstance(event := self._next(), yaml.MappingEndEvent):
+            if not isinstance(event, yaml.ScalarEvent):
+                raise self._error(f"a key must be a word; {_EXAMPLE}")
+            self._key = event.value
+            yield self._entry(self._next())
+            self._key = ""
+        self._expect_end()
+
+    def _expect_end(self) -> None:
+        event = self._next_root()
+        if isinstance(event, yaml.ScalarEvent) and _is_nothing(event):  # a closing "---"
+            event = self._next_root()
+        if not isinstance(event, yaml.StreamEndEvent):
+            raise self._error("the file holds several documents; give each line its own file")
+
+    def _next_root(self) -> Any:
+        """The start of the next document's content, or the end of the file."""
+        while not isinstance(event := self._next(), yaml.NodeEvent | yaml.StreamEndEvent):
+            pass
+        return event
+
+    def _entry(self, event: Any) -> Entry:
+        if isinstance(event, yaml.AliasEvent):
+            return self._aliased(event)
+        if isinstance(event, yaml.ScalarEvent):
+            is_null = event.style is None and event.value in _NULLS
+            entry = Entry(self._key, None if is_null else _join_surrogates(event.value))
+        elif isinstance(event, yaml.SequenceStartEvent):
+            entry = self._list()
+        else:
+            raise self._too_deep()
+        if event.anchor:
+            self._anchored[event.anchor] = entry
+        return entry
+
+    def _aliased(self, event: Any) -> Entry:
+        if event.anchor not in self._anchored:
+            raise self._error(
+                f"the alias {shown(event.anchor)} stands for no earlier value; "
+                "write the value out, in quotes if it is text"
+            )
+        original = self._anchored[event.anchor]
+        return Entry(self._key, original.value, original.gaps)
+
+    def _list(self) -> Entry:
+        items, events = [], []
+        while not isinstance(event := self._next(), yaml.SequenceEndEvent):
+            if len(items) == MAX_MACHINES:
+                raise self._error(f"more than {MAX_MACHINES} machines; merge the fast ones")
+            items.append(self._item(event))
+            events.append(event)
+        gaps = tuple(self._gap(*pair) for pair in itertools.pairwise(events))
+        return Entry(self._key, items, gaps)
+
+    def _item(self, event: Any) -> str:
+        if isinstance(event, yaml.CollectionStartEvent):
+            raise self._too_deep()
+        value = self._entry(event).value
+        if isinstance(value, list):
+            raise self._too_deep()
+        return value or ""
+
+    def _gap(self, left: Any, right: Any) -> str:
+        """Empty beside a quoted item or an alias, where a comma can only separate."""
+        if all(isinstance(side, yaml.ScalarEvent) and not side.style for side in (left, right)):
+            return self._text[left.end_mark.index : right.start_mark.index]
+        return ""
+
+    def _next(self) -> Any:
+        try:
+            event = next(self._events)
+        except (yaml.YAMLError, ValueError, OverflowError) as error:
+            raise self._syntax_error(error) from None
+        self._line = event.start_mark.line + 1
+        if getattr(event, "tag", None):
+            raise self._error(
+                f"the tag {shown(event.tag)} is not allowed; remove it, or put text in quotes"
+            )
+        return event
+
+    def _syntax_error(self, error: Exception) -> InputError:
+        if isinstance(error, yaml.reader.ReaderError):
+            self._line = self._text.count("\n", 0, error.position) + 1
+            return self._error("a control or binary character; save the line as UTF-8 plain text")
+        problem = "a character code or a version is out of range"  # PyYAML lets these escape
+        if isinstance(error, yaml.MarkedYAMLError):
+            left_open = (error.context or "").endswith(_LEFT_OPEN)
+            mark = error.context_mark if left_open else error.problem_mark
+            self._line = mark.line + 1 if mark else self._line
+            problem = one_line(error.problem or "")[:80]
+        self._key = ""  # the scanner reads ahead, so the fault may lie under a later key
+        return self._error(
+            f"not valid YAML ({problem}); check brackets, quotes, indentation and the space "
+            "after each colon"
+        )
+
+    def _too_deep(self) -> InputError:
+        return self._error("nested too deeply; give each key one value or one flat, closed list")
+
+    def _error(self, message: str) -> InputError:
+        key = f"{shown(self._key)[1:-1]}: " if self._key else ""
+        return InputError(f"{key}line {self._line}: {message}")
+
+
+def _is_nothing(event: Any) -> bool:
+    is_blank = isinstance(event, yaml.ScalarEvent) and not event.value
+    return is_blank or isinstance(event, yaml.StreamEndEvent)
+
+
+def _join_surrogates(text: str) -> str:
+    """JSON escapes a character beyond U+FFFF as two halves, which PyYAML leaves apart."""
+    return text.encode("utf-16", "surrogatepass").decode("utf-16", "replace")

@@ -1,0 +1,77 @@
+"""Read a typed number in the one way it can be meant, or say why it cannot be."""
+
+import itertools
+import math
+import re
+from collections.abc import Sequence
+
+from basestock.model.errors import InputError
+from basestock.model.line import out_of_range
+from basestock.model.quoting import one_line, shown
+
+QUOTES = "\"'“”„‘’"
+
+_DECIMAL = re.compile(r"[+-]?(?P<digits>\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?")
+_SPLIT_NUMBER = re.compile(r"[+-]?\d+,\d+(?:[eE][+-]?\d+)?|[+-]?\d+,\d{3}\.\d+")
+_FAULTS = (
+    (r"[+-]?\.?(inf|infinity|∞|nan)", "is not finite; write a finite number"),
+    (r"true|false|yes|no|on|off", "is a boolean, not a number; write one such as 2.5"),
+    (
+        r"[+-]?[1-9]\d{0,2},\d{3}",
+        "has a decimal comma or a thousands separator; write 1.5 with a point and 1500 with none",
+    ),
+    (r"[+-]?\d*,\d+(e[+-]?\d+)?", "has a decimal comma; write a point, as in 2.5"),
+    (
+        r"[+-]?\d{1,3}([,.'’_ ]\d{2,3})*[,.'’_ ]\d{3}([.,]\d+)?",
+        "has a thousands separator; write digits and at most a decimal point, as in 1500.5",
+    ),
+    (r".*;.*", "has a semicolon; use commas between entries and points in numbers: [1.5, 2]"),
+    (r"\d+(:\d+)+", "is a clock time or a ratio; write one number, in the unit of the others"),
+)
+
+
+def read_number(field: str, typed: str) -> int | float:
+    """The value of a decimal numeral. Whole numbers stay whole, so that messages show them so."""
+    text = one_line(typed).strip(QUOTES + " ").replace("−", "-").replace("–", "-")
+    if not text:
+        raise InputError(f"{field}: an entry is empty; write a number there")
+    match = _DECIMAL.fullmatch(text)
+    if not match:
+        raise InputError(f"{field}: {shown(typed)} {_fault(text)}")
+    value = float(text)
+    underflowed = value == 0 and any(int(digit) for digit in match["digits"] if digit != ".")
+    if underflowed or math.isinf(value):
+        raise out_of_range(field, typed)
+    return int(value) if value.is_integer() else value
+
+
+def tight_pairs(items: Sequence[str], gaps: Sequence[str]) -> list[str]:
+    """Neighbours in a list that could be one number cut at its comma, such as `2,5`."""
+    pairs = zip(itertools.pairwise(items), gaps, strict=True)
+    joined = (f"{left},{right}" for (left, right), gap in pairs if gap == ",")
+    return [pair for pair in joined if _SPLIT_NUMBER.fullmatch(pair)]
+
+
+def check_commas(field: str, items: Sequence[str], gaps: Sequence[str]) -> None:
+    """Refuse `[1,5, 2,5]` and `[1,000]`, which YAML would read as twice as many numbers."""
+    mixed = _is_spacing_mixed(gaps)
+    for pair in tight_pairs(items, gaps):
+        if mixed or re.search(r",0\d", pair):
+            raise InputError(
+                f"{field}: {shown(pair)} looks like a decimal comma or a thousands separator; "
+                "write numbers as 2.5 or 1500, with a space after every comma between them"
+            )
+
+
+def _is_spacing_mixed(gaps: Sequence[str]) -> bool:
+    loose = [gap for gap in gaps if gap not in (",", "")]
+    three_in_a_row = (",", ",") in itertools.pairwise(gaps)
+    is_compact_but_wrapped = three_in_a_row and all("\n" in gap for gap in loose)
+    return bool(loose) and not is_compact_but_wrapped
+
+
+def _fault(text: str) -> str:
+    for pattern, fault in _FAULTS:
+        if re.fullmatch(pattern, text[:100], re.IGNORECASE):
+            return fault
+    return "is not a number; write one such as 2.5 or 1e3, with no unit"

@@ -1,0 +1,118 @@
+"""Read a small text file, however an editor or a word processor saved it."""
+
+import os
+import re
+from pathlib import Path
+
+from basestock.model.errors import InputError
+from basestock.model.quoting import one_line
+
+MAX_FILE_BYTES = 256 * 1024
+UNREADABLE = "\ufffd"
+
+# UTF-32 first: its little-endian mark begins with that of UTF-16.
+_WIDE_ENCODINGS = ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be")
+_DOCUMENT_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"%PDF-", b"{\\rtf")
+
+# "surrogateescape" keeps a byte 0xNN that is not UTF-8 as the character U+DCNN.
+_BYTE = re.compile(r"[\udc80-\udcff]")
+_BYTE_AND_BACKSLASH = re.compile(r"[\udc80-\udcff]\\")  # one Chinese or Japanese letter
+_PUNCTUATION_BYTE = re.compile(r"[\udc84\udc85\udc91-\udc97\udca0]")
+_NEVER_WESTERN = re.compile(r"[\udc81-\udc83\udc8d\udc8f\udc90\udc9d]")
+_NON_ASCII_RUN = re.compile(r"[^\x00-\x7f„…‘’“”•–—\xa0]{3,}")
+
+_CODE_FENCE_OR_COMMENT = re.compile(r"^ *(```|//)", re.MULTILINE)
+_ODD_SPACE = re.compile("[\t\xa0\u1680\u2000-\u200a\u202f\u205f\u3000]")
+_INVISIBLE = re.compile("[\xad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]")
+_QUOTED = re.compile(
+    r"""
+    (?P<lead> (?: ^ | [\[{,:-] ) [ ]* )
+    (?: "(?:[^"\\\n]|\\.)*" | '[^'\n]*'  # matched to skip the curly quotes inside them
+      | (?: [“”„] (?P<double> [^"“”„\n]* ) [“”] | ‘ (?P<single> [^‘\n]*? ) ’ )
+        (?= [ ]* (?: $ | [\]},:\#] ) )
+    )
+    """,
+    re.VERBOSE | re.MULTILINE,
+)
+
+
+def read_text(path: str | os.PathLike[str]) -> str:
+    """The file's text, with plain spaces, line ends and quotes."""
+    try:
+        return _tidy(_decode(_read_bytes(path)))
+    except InputError as error:
+        raise InputError(f"{one_line(os.fspath(path))[-200:]}: {error}") from None
+
+
+def _read_bytes(path: str | os.PathLike[str]) -> bytes:
+    if os.path.isdir(path):  # noqa: PTH112 (Path.is_dir raises on a path it may not look at)
+        raise InputError("this is a directory; name the line file inside it")
+    try:
+        with Path(path).open("rb") as stream:
+            data = stream.read(MAX_FILE_BYTES + 1)  # a pipe or a device has no size to ask for
+    except (FileNotFoundError, ValueError):
+        raise InputError("no such file; check the path") from None
+    except OSError as error:
+        raise InputError(
+            f"cannot be read ({error.strerror}); check the path and its permissions"
+        ) from None
+    if data.startswith(_DOCUMENT_SIGNATURES):
+        raise InputError("this is a spreadsheet or a document; write the line as YAML plain text")
+    if len(data) > MAX_FILE_BYTES:
+        raise InputError(
+            f"larger than {MAX_FILE_BYTES // 1024} KiB; keep only the line's keys in the file"
+        )
+    return data
+
+
+def _decode(data: bytes) -> str:
+    for encoding in _WIDE_ENCODINGS:
+        if _is_written_in(encoding, data):
+            return data.decode(encoding)
+    if b"\0" in data:
+        raise InputError("this is a binary or damaged file; save the line as UTF-8 plain text")
+    return _decode_code_page(data.decode("utf-8", errors="surrogateescape"))
+
+
+def _decode_code_page(text: str) -> str:
+    """Read the bytes that were not UTF-8 as Windows-1252, unless they are plainly another script.
+
+    Nothing in a file says which script that is, so its letters become `UNREADABLE`. Keys and
+    numbers are the same in every code page.
+    """
+    punctuated = _PUNCTUATION_BYTE.sub(_as_western, text)
+    words = _NON_ASCII_RUN.findall(punctuated)
+    if not _NEVER_WESTERN.search(text) and not any(_BYTE.search(word) for word in words):
+        return _BYTE.sub(_as_western, text)
+    text = _BYTE_AND_BACKSLASH.sub(UNREADABLE, text)
+    return _BYTE.sub(UNREADABLE, _PUNCTUATION_BYTE.sub(_as_western, text))
+
+
+def _as_western(byte: re.Match[str]) -> str:
+    return byte[0].encode("utf-8", errors="surrogateescape").decode("cp1252")
+
+
+def _is_written_in(wide_encoding: str, data: bytes) -> bool:
+    """Without a byte-order mark, the colon that every line file holds gives the encoding away."""
+    try:
+        text = data.decode(wide_encoding)
+    except UnicodeDecodeError:
+        return False
+    return "\0" not in text and (text.startswith("\ufeff") or ":" in text)
+
+
+def _tidy(text: str) -> str:
+    text = text.removesuffix("\x1a")  # DOS tools end a file with Ctrl-Z
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
+    text = _ODD_SPACE.sub(" ", _INVISIBLE.sub("", text))
+    text = _CODE_FENCE_OR_COMMENT.sub("#", text)
+    return _QUOTED.sub(_straighten, text)
+
+
+def _straighten(match: re.Match[str]) -> str:
+    """Curly quotes around a whole key or value become straight; those within a name stay."""
+    if match["double"] is not None:
+        return f'{match["lead"]}"{match["double"]}"'
+    if match["single"] is not None:
+        return "{}'{}'".format(match["lead"], match["single"].replace("'", "''"))
+    return match[0]
