@@ -1,0 +1,110 @@
+"""Text and tables as Markdown, the one form that the site, the PDF and Jupyter all render."""
+
+import re
+from collections.abc import Callable, Iterable, Mapping
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+Format = str | Callable[[Any], str]
+Columns = Iterable[str] | Mapping[str, str]
+
+MISSING = "–"
+
+_CONTROL = re.compile(r"[\x00-\x20\x7f-\x9f\u2028-\u202e\u2066-\u2069]+")
+_MARKUP = re.compile(r"[`*_\[\]<>|#~&!{}:@$\\]|(?<=\w)\.(?=[A-Za-z])|(?<=-)-")
+_BLOCK_START = re.compile(r"^(\d*)([-+.)](?= |$)|(?<!\d)[%=(-](?!\d))")
+# JupyterLab looks for mathematics after it has undone Markdown's escapes, but never across tags.
+_MATH = {"$": "<span>&#36;</span>", "\\": "<span>&#92;</span>"}
+
+
+def plain(text: object) -> str:
+    """Escape text so that it shows as written, on one line, in Markdown, HTML and the PDF."""
+    line = _CONTROL.sub(" ", str(text)).strip()
+    escaped = _MARKUP.sub(lambda mark: _MATH.get(mark[0], "\\" + mark[0]), line)
+    return _BLOCK_START.sub(r"\1\\\2", escaped)
+
+
+def csv_text(frame: pd.DataFrame) -> str:
+    """The whole frame without its index, with floats at six significant digits."""
+    return frame.astype(object).map(_csv_cell).to_csv(index=False, lineterminator="\n")
+
+
+def _csv_cell(value: Any) -> str:
+    if isinstance(value, tuple | list | np.ndarray):
+        return " ".join(map(_csv_cell, value))
+    if pd.isna(value):
+        return ""
+    # Adding zero turns -0.0 into 0.0.
+    return f"{value + 0.0:.6g}" if isinstance(value, float | np.floating) else str(value)
+
+
+def table_markdown(
+    frame: pd.DataFrame,
+    caption: str,
+    formats: Mapping[str, Format],
+    show: Columns | None,
+    folded: bool,
+) -> str:
+    """A captioned table. The caption, and the headings in a mapping `show`, are Markdown."""
+    names = frame.columns if show is None else show
+    headings = dict(show) if isinstance(show, Mapping) else {name: plain(name) for name in names}
+    unknown = [name for name in (*headings, *formats) if name not in frame.columns]
+    if unknown:
+        raise KeyError(f"the table has no column {unknown[0]!r}; it has {list(frame.columns)}")
+    columns = [_cells(frame[name], formats.get(name)) for name in headings]
+    rules = ["--:" if _numbers(frame[name]) else ":--" for name in headings]
+    rows = [headings.values(), rules, *zip(*columns, strict=True)]
+    grid = "\n".join(f"| {' | '.join(row)} |" for row in rows)
+    box, title = ("details", "summary") if folded else ("figure", "figcaption")
+    return f'<{box} class="result-table"><{title}>\n\n{caption}\n\n</{title}>\n\n{grid}\n\n</{box}>'
+
+
+def caption_markdown(caption: str) -> str:
+    return f'<div class="result-caption">\n\n{caption}\n\n</div>'
+
+
+def _is_number(value: object) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool)
+
+
+def _numbers(column: pd.Series) -> list[float]:
+    """The column's values if all are numbers, and otherwise nothing."""
+    values = column.dropna().tolist()
+    return values if all(map(_is_number, values)) else []
+
+
+def _default_format(numbers: list[float]) -> str:
+    """One format for a whole column, so that its decimal points line up."""
+    finite = [abs(number) for number in numbers if np.isfinite(number)]
+    if not finite:
+        return "g"
+    if all(float(number).is_integer() for number in finite) or min(finite) >= 1000:
+        return ".0f"
+    return ".2f" if max(finite) >= 1 else ".3f" if max(finite) >= 0.01 else ".1e"
+
+
+def _cells(column: pd.Series, chosen: Format | None) -> list[str]:
+    default = _default_format(_numbers(column))
+    return [plain(_cell(value, chosen, default)) for value in column.tolist()]
+
+
+def _cell(value: Any, chosen: Format | None, default: str) -> str:
+    if value is None or (np.isscalar(value) and pd.isna(value)) or value is pd.NA:
+        return MISSING
+    if callable(chosen):
+        text = str(chosen(value))
+    elif chosen:
+        text = chosen.format(value) if "{" in chosen else format(value, chosen)
+    elif isinstance(value, bool | np.bool_):
+        text = "yes" if value else "no"
+    elif isinstance(value, tuple | list | np.ndarray):
+        text = ", ".join(map(_csv_cell, value))
+    else:
+        text = format(value, default) if _is_number(value) else str(value)
+    if not _is_number(value):
+        return text
+    # Rounding noise around zero has no sign, and a minus is not a hyphen.
+    return re.sub(r"^-", "−", re.sub(r"^[-+](?=0(\.0*)?\D*$)", "", text))

@@ -1,0 +1,105 @@
+"""A chapter's parameters: their defaults, their checks, and what papermill injected."""
+
+import ast
+import difflib
+import math
+import sys
+from collections.abc import Callable, Collection, Iterable
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any
+
+from basestock.model.errors import InputError
+from basestock.model.line import is_whole_number
+from basestock.paper.published import ALL_EXAMPLES, select_examples
+
+SEED = 1995
+PRECISION = 0.0025
+COMMON_NAMES = ("examples", "seed", "precision")
+
+Selection = str | int | Iterable[int]
+Accepts = Collection[str] | Callable[[str], bool]
+
+
+@dataclass(frozen=True)
+class Parameters:
+    """The three parameters of every chapter."""
+
+    examples: tuple[int, ...] = ALL_EXAMPLES
+    seed: int = SEED
+    precision: float = PRECISION
+
+    @classmethod
+    def checked(cls, examples: Selection, seed: int, precision: float | str) -> "Parameters":
+        if not isinstance(examples, int | Iterable):
+            examples = str(examples)
+        if not is_whole_number(seed) or seed < 0:
+            raise InputError(f"seed: cannot use {seed!r:.40}; give a whole number, 0 or more")
+        return cls(select_examples(examples), int(seed), _checked_precision(precision))
+
+    @property
+    def is_default(self) -> bool:
+        return self == Parameters()
+
+
+def _checked_precision(precision: float | str) -> float:
+    try:
+        # YAML reads 1e-3 as text.
+        value = float(precision) if isinstance(precision, Real | str) else math.nan
+    except (ValueError, OverflowError):
+        value = math.nan
+    if not 0 < value < 1:
+        raise InputError(
+            f"precision: cannot use {precision!r:.40}; give a relative half-width between 0 and 1, "
+            f"such as {PRECISION}"
+        )
+    return value
+
+
+def injected_parameters() -> dict[str, Any]:
+    """The parameters that papermill injected into the running notebook; empty if none."""
+    return _read_history()[1]
+
+
+def check_names(accepts: Accepts) -> None:
+    """Refuse an injected name that the `parameters` cell lacks; papermill only warns of one."""
+    declared, injected = _read_history()
+    known = [*declared, *COMMON_NAMES, *(() if callable(accepts) else accepts)]
+    for name in injected:
+        if name in known or (callable(accepts) and accepts(name)):
+            continue
+        nearest = difflib.get_close_matches(name.lower(), known, n=1)
+        cure = f"did you mean {nearest[0]}?" if nearest else "use " + ", ".join(sorted(set(known)))
+        raise InputError(f"{name:.40}: this chapter has no such parameter; {cure}")
+
+
+def _read_history() -> tuple[list[str], dict[str, Any]]:
+    """The names in the `parameters` cell, and the values in the cell papermill put after it."""
+    ipython = sys.modules.get("IPython")
+    shell = ipython.get_ipython() if ipython else None
+    if shell is None:
+        return [], {}
+    declared: list[str] = []
+    injected: dict[str, Any] = {}
+    for source in shell.history_manager.input_hist_parsed:
+        names = _assigned_names(source)
+        if declared and source.startswith("# Parameters\n"):
+            # The bookkeeping of `papermill --inject-paths` is not the chapter's business.
+            injected = {n: shell.user_ns.get(n) for n in names if not n.startswith("PAPERMILL_")}
+        elif set(COMMON_NAMES) <= set(names):
+            declared, injected = names, {}
+    return declared, injected
+
+
+def _assigned_names(source: str) -> list[str]:
+    try:
+        statements = ast.parse(source).body
+    except SyntaxError:
+        return []
+    targets: list[ast.expr] = []
+    for statement in statements:
+        if isinstance(statement, ast.Assign):
+            targets += statement.targets
+        elif isinstance(statement, ast.AnnAssign):
+            targets.append(statement.target)
+    return [target.id for target in targets if isinstance(target, ast.Name)]

@@ -1,0 +1,126 @@
+"""What every chapter starts with: its parameters, and the way it shows and saves results."""
+
+import base64
+import io
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+
+import matplotlib.pyplot as plt
+import pandas as pd
+from IPython.display import display
+from matplotlib.figure import Figure
+from PIL import Image
+
+from basestock.paper.published import ALL_EXAMPLES
+from basestock.paper.storage import RESULTS, SCRATCH, project_root, write_atomically
+from basestock.presentation import _markdown, _parameters
+from basestock.presentation._markdown import plain
+from basestock.presentation._parameters import Parameters, injected_parameters
+
+__all__ = ["Chapter", "injected_parameters", "plain"]
+
+_DOTS_PER_INCH = 160
+_SCREEN_PIXELS_PER_INCH = 100
+
+
+class Chapter:
+    """One run of one chapter.
+
+    Args:
+        name: The notebook's name, without its suffix.
+        examples: `all`, or a selection such as `1-5,28`.
+        seed: The seed of every simulation.
+        precision: The relative half-width at which simulations stop.
+        covers: The examples that the chapter is about.
+        custom: Whether the run differs from the default one in some other way.
+        accepts: Names that papermill may inject besides those in the `parameters` cell, or a
+            predicate on a name.
+
+    Attributes:
+        examples: The selected examples that the chapter covers; failing any, the first it covers.
+        is_default: Whether this is the run that the book publishes.
+        folder: `book/results` for the default run, and `book/results/scratch` for any other.
+    """
+
+    def __init__(
+        self,
+        name: str,
+        examples: _parameters.Selection = "all",
+        seed: int = _parameters.SEED,
+        precision: float = _parameters.PRECISION,
+        covers: Iterable[int] = ALL_EXAMPLES,
+        custom: bool = False,
+        accepts: _parameters.Accepts = (),
+    ) -> None:
+        _parameters.check_names(accepts)
+        parameters = Parameters.checked(examples, seed, precision)
+        covered = tuple(covers)
+        others = injected_parameters().keys() - set(_parameters.COMMON_NAMES)
+        self.name = name
+        self.examples = tuple(n for n in parameters.examples if n in covered) or covered[:1]
+        self.seed = parameters.seed
+        self.precision = parameters.precision
+        self.is_default = parameters.is_default and not custom and not others
+        self.folder = project_root() / (RESULTS if self.is_default else SCRATCH)
+
+    def say(self, markdown: str) -> None:
+        """Show computed prose. Pass any text from a user through `plain` first."""
+        display({"text/markdown": markdown}, raw=True)
+
+    def table(
+        self,
+        frame: pd.DataFrame,
+        name: str,
+        caption: str,
+        formats: Mapping[str, _markdown.Format] | None = None,
+        show: _markdown.Columns | None = None,
+        folded: bool = False,
+    ) -> None:
+        """Save all the columns of a frame as `<name>.csv`, and show them under a caption.
+
+        Args:
+            frame: The table. Its index is left out, and its cells are never read as markup.
+            name: The file's name, without its suffix.
+            caption: Markdown.
+            formats: By column, a format such as `.1f` or `{:+.1f}%`, or a function of the value.
+            show: The columns to show, or a mapping from those to their headings in Markdown.
+            folded: Show only the caption until the reader opens it.
+        """
+        markdown = _markdown.table_markdown(frame, caption, formats or {}, show, folded)
+        self.file(f"{name}.csv", _markdown.csv_text(frame))
+        self.say(markdown)
+
+    def figure(self, fig: Figure, name: str, caption: str, alt: str) -> None:
+        """Save a figure as `<name>.png`, close it, and show it over a caption in Markdown."""
+        png, width = _compact_png(fig)
+        plt.close(fig)
+        self.file(f"{name}.png", png)
+        display(
+            {"image/png": base64.b64encode(png).decode("ascii"), "text/plain": alt},
+            metadata={"image/png": {"alt": alt, "width": width}},
+            raw=True,
+        )
+        self.say(_markdown.caption_markdown(caption))
+
+    def file(self, name: str, data: str | bytes) -> Path:
+        """Save any other result under its full name, and return its path."""
+        path = self.folder / name
+        write_atomically(path, data)
+        return path
+
+
+def _compact_png(fig: Figure) -> tuple[bytes, int]:
+    """The figure in 256 colours on white, which a dark page needs, and its width on screen."""
+    drawn, packed = io.BytesIO(), io.BytesIO()
+    fig.savefig(
+        drawn,
+        format="png",
+        dpi=_DOTS_PER_INCH,
+        bbox_inches="tight",
+        facecolor="white",
+        transparent=False,
+    )
+    image = Image.open(drawn).convert("RGB")
+    palette = image.quantize(256, Image.Quantize.MAXCOVERAGE, kmeans=1, dither=Image.Dither.NONE)
+    palette.save(packed, format="png", optimize=True)
+    return packed.getvalue(), image.width * _SCREEN_PIXELS_PER_INCH // _DOTS_PER_INCH

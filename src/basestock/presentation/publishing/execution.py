@@ -1,0 +1,165 @@
+"""Run chapters through papermill, two at a time, each in a fresh kernel of this interpreter."""
+
+import contextlib
+import json
+import logging
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import nbformat
+import yaml
+from tqdm import tqdm
+
+from basestock.paper.storage import shipped_root, write_atomically
+from basestock.presentation.publishing import notebooks
+from basestock.presentation.publishing.tools import PublishingError, log_lines, started
+
+RUN_CACHE = "BASESTOCK_RUN_CACHE"
+
+_AT_ONCE = 2  # more would not fit the book's 4 GB
+_POLL_SECONDS = 0.05
+
+_log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class _Job:
+    chapter: Path
+    process: subprocess.Popen[bytes]
+    log: Path
+    start: float
+
+
+def listed_chapters(stage: Path) -> list[Path]:
+    """The notebooks in `_toc.yml`, in its order."""
+    try:
+        toc = yaml.safe_load((stage / "_toc.yml").read_bytes())
+    except (OSError, yaml.YAMLError) as error:
+        raise PublishingError(f"_toc.yml: cannot read it ({type(error).__name__})") from None
+    paths = [Path(name.removesuffix(".ipynb") + ".ipynb") for name in _entries(toc)]
+    return [path for path in paths if (stage / path).exists()]
+
+
+def _entries(node: object) -> Iterator[str]:
+    if isinstance(node, dict):
+        for key, value in node.items():
+            yield from [str(value)] if key in ("root", "file") else _entries(value)
+    elif isinstance(node, list):
+        for item in node:
+            yield from _entries(item)
+
+
+def execute(
+    stage: Path, chapters: Sequence[Path], parameters: Mapping[str, object], cache: str = ""
+) -> None:
+    """Replace each chapter in `stage` by its tidied run. The first failure stops them all.
+
+    Args:
+        stage: A staging copy of the book.
+        chapters: Paths from `stage`.
+        parameters: What papermill injects.
+        cache: The folder in which studies share their work; by default a fresh one.
+    """
+    waiting = sorted(chapters, key=lambda chapter: -_prepare(stage, chapter))
+    env = _environment(stage.parent, cache)
+    running: list[_Job] = []
+    bar = tqdm(total=len(waiting), desc="chapters", unit="chapter", disable=None, leave=False)
+    with bar, contextlib.ExitStack() as stack:
+        while waiting or running:
+            while waiting and len(running) < _AT_ONCE:
+                running.append(_start(stack, stage, waiting.pop(0), parameters, env))
+                bar.set_postfix_str(", ".join(job.chapter.stem for job in running))
+            time.sleep(_POLL_SECONDS)
+            for job in [job for job in running if job.process.poll() is not None]:
+                _finish(stage, job, _aliases(stage, env))
+                running.remove(job)
+                bar.update()
+
+
+def _prepare(stage: Path, chapter: Path) -> float:
+    """Check a chapter, drop the parameters an earlier run left in it, and return its priority."""
+    try:
+        notebook = nbformat.read(stage / chapter, as_version=4)
+    except (OSError, ValueError, AttributeError, nbformat.ValidationError):
+        raise PublishingError(f"{chapter.as_posix()}: cannot read it as a notebook") from None
+    if not any("parameters" in notebooks.tags(cell) for cell in notebook.cells):
+        raise PublishingError(f"{chapter.as_posix()}: no cell is tagged `parameters`; add one")
+    notebook.cells = [c for c in notebook.cells if "injected-parameters" not in notebooks.tags(c)]
+    for cell in notebook.cells:
+        if cell.cell_type == "code":
+            cell.outputs = []
+    notebooks.tidy(notebook, {})
+    _save(stage / chapter, notebook)
+    return float(notebook.metadata.get("basestock", {}).get("priority", 0))
+
+
+def _environment(work: Path, cache: str) -> dict[str, str]:
+    """Jupyter's usual `python3` kernel may belong to another interpreter, so put ours first."""
+    argv = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
+    kernel = work / "jupyter" / "kernels" / notebooks.KERNEL["name"] / "kernel.json"
+    write_atomically(kernel, json.dumps({**notebooks.KERNEL, "argv": argv}))
+    folder = Path(cache).resolve() if cache else work / "cache"
+    folder.mkdir(parents=True, exist_ok=True)
+    return {
+        "JUPYTER_PATH": str(work / "jupyter"),
+        "IPYTHONDIR": str(work / "ipython"),  # no start-up files of the user's
+        "PYTHONHASHSEED": os.environ.get("PYTHONHASHSEED", "0"),  # sets print in one order
+        RUN_CACHE: str(folder),
+    }
+
+
+def _start(
+    stack: contextlib.ExitStack,
+    stage: Path,
+    chapter: Path,
+    parameters: Mapping[str, object],
+    env: Mapping[str, str],
+) -> _Job:
+    log = stage.parent / f"{'-'.join(chapter.parts)}.log"
+    command = [sys.executable, "-m", "papermill", chapter.name, chapter.name]
+    command += ["--no-progress-bar", "--no-request-save-on-cell-execute"]
+    if parameters:
+        command += ["--parameters_yaml", yaml.safe_dump(dict(parameters))]
+    process = stack.enter_context(started(command, stage / chapter.parent, log, env))
+    return _Job(chapter, process, log, time.monotonic())
+
+
+def _aliases(stage: Path, env: Mapping[str, str]) -> dict[Path, str]:
+    return {
+        Path.home(): "~",
+        Path(sys.base_prefix): "PYTHON",
+        Path(sys.prefix): "PYTHON",
+        shipped_root(): ".",
+        stage.parent: "TEMP",
+        Path(env[RUN_CACHE]): "CACHE",
+        stage: ".",
+    }
+
+
+def _finish(stage: Path, job: _Job, aliases: Mapping[Path, str]) -> None:
+    name = job.chapter.as_posix()
+    notebook = nbformat.read(stage / job.chapter, as_version=4)
+    if job.process.returncode:
+        cause = " ".join(notebooks.scrub(_cause(notebook, job.log), aliases).split())
+        raise PublishingError(f"{name} failed {cause:.400}")
+    for complaint in notebooks.tidy(notebook, aliases):
+        _log.warning("%s: %s", name, complaint.strip())
+    _save(stage / job.chapter, notebook)
+    _log.info("%s: %.0f s", name, time.monotonic() - job.start)
+
+
+def _cause(notebook: nbformat.NotebookNode, log: Path) -> str:
+    for cell in notebook.cells:
+        for output in cell.get("outputs", ()):
+            if output.output_type == "error":
+                return f"in code cell {cell.execution_count}: {output.ename}: {output.evalue}"
+    return "outside any cell: " + "".join(log_lines(log)[-1:])
+
+
+def _save(path: Path, notebook: nbformat.NotebookNode) -> None:
+    write_atomically(path, nbformat.writes(notebook) + "\n")

@@ -1,0 +1,31 @@
+"""The Sphinx extension, named in `_config.yml`, that fits the notebooks to the site and the PDF."""
+
+import os
+from typing import Any
+
+from sphinx.application import Sphinx
+from sphinx.config import Config
+
+from basestock.presentation.publishing.building import TRIAL
+from basestock.presentation.publishing.extension import cells, latex_tables, pdf, site
+
+
+def setup(app: Sphinx) -> dict[str, Any]:
+    app.connect("config-inited", _excuse_trial)
+    app.connect("config-inited", site.add_static_files)
+    app.connect("config-inited", site.link_repository)
+    app.connect("source-read", cells.fold_cells)
+    app.connect("doctree-read", cells.describe_images)
+    app.connect("doctree-read", pdf.arrange_parts)
+    app.connect("build-finished", site.copy_explorer_data)
+    app.add_post_transform(pdf.CitationsInPlace)
+    app.add_post_transform(pdf.Captions)
+    app.add_post_transform(pdf.LinksAsText)
+    app.add_post_transform(latex_tables.FitTables)
+    return {"parallel_read_safe": True, "parallel_write_safe": True}
+
+
+def _excuse_trial(app: Sphinx, config: Config) -> None:
+    """A run on a few examples need not write every result that the text links to."""
+    if os.environ.get(TRIAL):
+        config.suppress_warnings += ["myst.xref_missing", "image.not_readable"]

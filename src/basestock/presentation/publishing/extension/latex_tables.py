@@ -1,0 +1,70 @@
+"""Fit every table to the page of the PDF: wrap its text, and let it run on to the next page."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from docutils import nodes
+from sphinx import addnodes
+from sphinx.transforms.post_transforms import SphinxPostTransform
+
+from basestock.presentation.publishing.extension.pdf import latex
+
+# How many digits of each size fit across the text.
+_LINE_LENGTHS = {"small": 100, "footnotesize": 113, "scriptsize": 129, "tiny": 180}
+_PADDING = 2.5
+_LONG_TABLE_ROWS = 12
+
+
+@dataclass(frozen=True)
+class _Column:
+    """Widths are in digits, with the padding."""
+
+    least: float
+    most: float
+    right_aligned: bool
+
+
+class FitTables(SphinxPostTransform):
+    default_priority = 710
+    formats = ("latex",)
+
+    def run(self, **kwargs: Any) -> None:
+        for table in list(self.document.findall(nodes.table)):
+            rows = [list(row.findall(nodes.entry)) for row in table.findall(nodes.row)]
+            if len({len(row) for row in rows}) != 1:
+                continue  # merged cells
+            columns = [_measure(entries) for entries in zip(*rows, strict=True)]
+            least = sum(column.least for column in columns)
+            size = next((size for size, room in _LINE_LENGTHS.items() if least <= room), "tiny")
+            if len(rows) > _LONG_TABLE_ROWS:
+                table["classes"].append("longtable")
+            spec = addnodes.tabular_col_spec(spec=_specification(columns, _LINE_LENGTHS[size]))
+            place = table.parent.index(table)
+            table.parent.insert(place + 1, latex(r"\endgroup"))
+            table.parent.insert(place, [latex(rf"\begingroup\{size}"), spec])
+
+
+def _measure(entries: tuple[nodes.entry, ...]) -> _Column:
+    heading, *cells = entries
+    # Bold and typewriter letters are wider than digits.
+    scales = [1.15, *(1.25 if cell.next_node(nodes.literal) else 1.0 for cell in cells)]
+    texts = [(entry.astext(), scale) for entry, scale in zip(entries, scales, strict=True)]
+    word = max(len(word) * scale for text, scale in texts for word in text.split() or [""])
+    longest = max((len(text) * scale for text, scale in texts[1:]), default=0)
+    # A short cell, such as a list of levels, reads badly when wrapped.
+    least = max(word, min(longest, 10))
+    most = max(least, longest, min(len(heading.astext()) * scales[0], 14))
+    return _Column(least + _PADDING, most + _PADDING, "text-right" in heading["classes"])
+
+
+def _specification(columns: list[_Column], room: float) -> str:
+    """Give each column its longest word, then share what is left among those that want more."""
+    least = sum(column.least for column in columns)
+    wanted = sum(column.most - column.least for column in columns)
+    share = min(1.0, max(0.0, room - least) / wanted) if wanted else 0.0
+    parts = []
+    for column in columns:
+        fraction = (column.least + share * (column.most - column.least)) / max(room, least)
+        ragged = "raggedleft" if column.right_aligned else "raggedright"
+        parts.append(rf">{{\{ragged}\arraybackslash}}\Y{{{fraction:.4f}}}")
+    return "".join(parts)
