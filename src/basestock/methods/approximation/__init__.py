@@ -1,0 +1,1 @@
+"""Private. Approximations that replace runs of machines by one virtual machine."""

@@ -1,0 +1,154 @@
+r"""Flow-equivalent aggregation: a run of machines as one server whose rate depends on its jobs.
+
+Work upstream from the run's last machine. The machines behind machine i are already one server,
+so with machine i they form a two-node loop, which is solved exactly, for every number of jobs at
+once. Its throughput is the rate of the next, larger, server. With exponential times and no gates
+this is Norton's theorem, and exact. Otherwise the server's clock is given the variability of its
+slowest machines.
+"""
+
+import functools
+from typing import NamedTuple
+
+import numpy as np
+
+from basestock.methods.compiled import kernel
+from basestock.model import phase_type
+from basestock.model.phase_type import Coxian
+
+LOWEST_SCV = 0.125
+# A machine's weight in its run's variability is its mean time to this power.
+_BOTTLENECK_EMPHASIS = 4
+
+
+class Machine(NamedTuple):
+    mean: float
+    scv: float
+    room: int | None = None  # it works only while the machines behind it hold fewer jobs
+
+
+class Loop(NamedTuple):
+    """A closed loop of machines, by the number of jobs in it, from 0."""
+
+    throughput: np.ndarray
+    queues: np.ndarray  # [jobs, machine]: mean jobs at each machine
+
+
+def clock(machines: tuple[Machine, ...]) -> Coxian:
+    """The shape of the time between departures from these machines, with mean 1."""
+    slowest = max(machine.mean for machine in machines)
+    weights = [(machine.mean / slowest) ** _BOTTLENECK_EMPHASIS for machine in machines]
+    scv = sum(w * machine.scv for w, machine in zip(weights, machines, strict=True)) / sum(weights)
+    return phase_type.fit(1.0, max(scv, LOWEST_SCV))
+
+
+@functools.lru_cache(maxsize=4096)
+def aggregate(machines: tuple[Machine, ...], jobs: int) -> Loop:
+    """The loop of these machines with up to `jobs` jobs. The last machine's room is ignored."""
+    first, counts = machines[0], np.arange(jobs + 1)
+    if len(machines) == 1:
+        return Loop((counts > 0) / first.mean, counts[:, None].astype(float))
+    room = jobs if first.room is None else min(jobs, first.room)
+    behind = aggregate(machines[1:], jobs)
+    feeder, server = _rates(clock(machines[:1])) / first.mean, _rates(clock(machines[1:]))
+    means = _two_node_loops(feeder, server, behind.throughput[: room + 1], behind.queues)
+    means = means[np.minimum(counts, room)]
+    waiting = counts - means[:, 1:].sum(axis=1)
+    return Loop(means[:, 0], np.column_stack([waiting, means[:, 1:]]))
+
+
+def _rates(time: Coxian) -> np.ndarray:
+    return np.array([time.advance, time.finish])
+
+
+@kernel
+def _two_node_loops(
+    feeder: np.ndarray, server: np.ndarray, speed: np.ndarray, queues: np.ndarray
+) -> np.ndarray:
+    """Row k: the mean throughput and `queues` when the feeder stops at k jobs in the server.
+
+    Climbs one job at a time. `climb[a]` describes the passage from one job fewer, with the feeder
+    in phase a and the server just restarted: the server's phase on arrival, then the time,
+    throughput and queues accrued on the way, all multiplied by `scale` against overflow.
+    """
+    feeds, serves = feeder.shape[1], server.shape[1]
+    width = serves + 2 + queues.shape[1]
+    means = np.zeros((len(speed), width - serves - 1))
+    climb, reward, scale = np.zeros((feeds, width)), np.zeros(width), 1.0
+    passage = np.zeros((feeds + 1, serves + 1, width + serves))
+    for jobs in range(len(speed)):
+        reward[serves], reward[serves + 1] = scale, scale * speed[jobs]
+        for column in range(queues.shape[1]):
+            reward[serves + 2 + column] = scale * queues[jobs, column]
+        if jobs > 0:
+            _stopped_means(server, speed[jobs], reward, climb[0], means[jobs])
+        _passages(feeder, server, speed[jobs], reward, climb, passage)
+        shrink = 1 / max(1.0, passage[0, 0, serves])
+        scale *= shrink
+        for a in range(feeds):
+            arrivals = passage[a, 0, :serves].sum()
+            for column in range(width):
+                climb[a, column] = passage[a, 0, column] * (
+                    1 / arrivals if column < serves else shrink
+                )
+    return means
+
+
+@kernel
+def _stopped_means(
+    server: np.ndarray, speed: float, reward: np.ndarray, climb: np.ndarray, means: np.ndarray
+) -> None:
+    """One cycle at the top: the server finishes its job, and the loop climbs back."""
+    serves = server.shape[1]
+    stay = reaching = 0.0
+    for b in range(serves):
+        reaching += climb[b]
+        stay += reaching / (speed * (server[0, b] + server[1, b]))
+        reaching *= server[0, b] / (server[0, b] + server[1, b])
+    cycle = stay * reward[serves] + climb[serves]
+    for column in range(len(means)):
+        means[column] = (stay * reward[serves + 1 + column] + climb[serves + 1 + column]) / cycle
+
+
+@kernel
+def _passages(
+    feeder: np.ndarray,
+    server: np.ndarray,
+    speed: float,
+    reward: np.ndarray,
+    climb: np.ndarray,
+    passage: np.ndarray,
+) -> None:
+    """The passage to one job more, from each pair of phases.
+
+    Phases only advance, so each passage follows from later ones, except after a dip below this
+    level, which returns with the feeder restarted. The last columns hold the weights of those
+    unknown passages until they are eliminated.
+    """
+    feeds, serves, width = feeder.shape[1], server.shape[1], len(reward)
+    for a in range(feeds - 1, -1, -1):
+        for b in range(serves - 1, -1, -1):
+            advance, dip = speed * server[0, b], speed * server[1, b]
+            stay = 1 / (feeder[0, a] + feeder[1, a] + advance + dip)
+            for column in range(width + serves):
+                total = (
+                    feeder[0, a] * passage[a + 1, b, column] + advance * passage[a, b + 1, column]
+                )
+                if column >= width:
+                    total += dip * climb[a, column - width]
+                elif column >= serves:
+                    total += reward[column] + dip * climb[a, column]
+                elif column == b:
+                    total += feeder[1, a]
+                passage[a, b, column] = stay * total
+    for known in range(serves):
+        unknown = width + known
+        stay = 1 / (1 - passage[0, known, unknown])
+        passage[0, known, unknown] = 0.0
+        for column in range(width + serves):
+            passage[0, known, column] *= stay
+        for a in range(feeds):
+            for b in range(serves if a == 0 else 1):
+                weight, passage[a, b, unknown] = passage[a, b, unknown], 0.0
+                for column in range(width + serves):
+                    passage[a, b, column] += weight * passage[0, known, column]

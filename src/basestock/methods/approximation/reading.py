@@ -1,0 +1,36 @@
+"""The choices that a reader of the paper's section 3 has to make."""
+
+from dataclasses import dataclass
+
+from basestock.model.errors import InputError
+from basestock.model.line import is_whole_number
+
+MAX_CUTOFF = 10_000
+
+
+@dataclass(frozen=True)
+class Reading:
+    """How to read the points that the paper's section 3 leaves open.
+
+    Attributes:
+        backlog_cutoff: Demand stops at this many backorders. None: it never stops.
+        wip_pricing: `all` charges every job on the floor its stage's cost. `printed` charges only
+            the queues j, as (3.5) and (3.10) do.
+        rates: `gated` runs a virtual machine at the throughput of the jobs in it, and stops it as
+            the policy says. `printed` follows (3.7). They differ only with several stages.
+    """
+
+    backlog_cutoff: int | None = None
+    wip_pricing: str = "all"
+    rates: str = "gated"
+
+    def __post_init__(self) -> None:
+        cutoff = self.backlog_cutoff
+        if cutoff is not None and not (is_whole_number(cutoff) and 1 <= cutoff <= MAX_CUTOFF):
+            raise InputError(f"backlog cut-off: give a whole number from 1 to {MAX_CUTOFF}")
+        if self.wip_pricing not in ("all", "printed"):
+            raise InputError(
+                f"wip_pricing: {self.wip_pricing!r:.40} is unknown; use all or printed"
+            )
+        if self.rates not in ("gated", "printed"):
+            raise InputError(f"rates: {self.rates!r:.40} is unknown; use gated or printed")

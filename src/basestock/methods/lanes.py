@@ -1,0 +1,182 @@
+"""Eight floats that compiled code treats as one value, held in vector registers.
+
+The solvers' rows are a few dozen levels long, too short for the compiler's own vectoriser, whose
+set-up then costs several times the arithmetic. LLVM maps these operations to whatever vector
+width the processor has. `+ - * /` work between lanes and with plain numbers.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+import numba
+from llvmlite import ir
+from numba.core import cgutils, types
+from numba.extending import intrinsic, models, overload, register_model
+
+WIDTH = 8
+
+_VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
+_SELECTOR = ir.VectorType(ir.IntType(32), WIDTH)
+
+
+class _LanesType(types.Type):
+    def __init__(self) -> None:
+        super().__init__(name="Lanes")
+
+
+_LANES = _LanesType()
+
+
+@register_model(_LanesType)
+class _LanesModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, numba_type: Any) -> None:
+        super().__init__(manager, numba_type, _VECTOR)
+
+
+def padded(count: int) -> int:
+    """The least multiple of the width that holds `count`."""
+    return -(-count // WIDTH) * WIDTH
+
+
+def _spread(context: Any, builder: Any, value: Any, value_type: Any) -> Any:
+    if value_type == _LANES:
+        return value
+    number = context.cast(builder, value, value_type, types.float64)
+    first = builder.insert_element(_VECTOR(None), number, ir.IntType(32)(0))
+    return builder.shuffle_vector(first, first, _SELECTOR([0] * WIDTH))
+
+
+def _lanewise(emit: Callable[..., Any], result: Any, *operand_types: Any) -> tuple[Any, Any]:
+    def generate(context: Any, builder: Any, signature: Any, operands: Any) -> Any:
+        pairs = zip(operands, signature.args, strict=True)
+        return emit(builder, *(_spread(context, builder, *pair) for pair in pairs))
+
+    return result(*operand_types), generate
+
+
+def _define_operator(instruction: str, *operators: Any) -> None:
+    def emit(builder: Any, left: Any, right: Any) -> Any:
+        return getattr(builder, instruction)(left, right, flags=["contract"])
+
+    @intrinsic
+    def apply(_: Any, left: Any, right: Any) -> Any:
+        return _lanewise(emit, _LANES, left, right)
+
+    def implement(left: Any, right: Any) -> Any:
+        def compute(left: Any, right: Any) -> Any:
+            return apply(left, right)
+
+        return compute if _LANES in (left, right) else None
+
+    for function in operators:
+        overload(function)(implement)
+
+
+_define_operator("fadd", operator.add, operator.iadd)
+_define_operator("fsub", operator.sub, operator.isub)
+_define_operator("fmul", operator.mul, operator.imul)
+_define_operator("fdiv", operator.truediv)
+
+
+@intrinsic
+def full(_: Any, number: Any) -> Any:
+    return _lanewise(lambda _, lanes: lanes, _LANES, number)
+
+
+@intrinsic
+def if_less(_: Any, left: Any, right: Any, then: Any, otherwise: Any) -> Any:
+    def emit(builder: Any, left: Any, right: Any, then: Any, otherwise: Any) -> Any:
+        return builder.select(builder.fcmp_ordered("<", left, right), then, otherwise)
+
+    return _lanewise(emit, _LANES, left, right, then, otherwise)
+
+
+@intrinsic
+def any_less(_: Any, left: Any, right: Any) -> Any:
+    def emit(builder: Any, left: Any, right: Any) -> Any:
+        bits = builder.bitcast(builder.fcmp_ordered("<", left, right), ir.IntType(WIDTH))
+        return builder.icmp_unsigned("!=", bits, bits.type(0))
+
+    return _lanewise(emit, types.boolean, left, right)
+
+
+@intrinsic(prefer_literal=True)
+def window(_: Any, low: Any, high: Any, start: Any) -> Any:
+    """Eight of the sixteen lanes of `low` and `high`, from the constant `start` on."""
+    if not isinstance(start, types.IntegerLiteral):
+        return None
+    chosen = _SELECTOR([start.literal_value + lane for lane in range(WIDTH)])
+    return _lanewise(lambda b, x, y, _: b.shuffle_vector(x, y, chosen), _LANES, low, high, start)
+
+
+@intrinsic(prefer_literal=True)
+def repeat(_: Any, lanes: Any, lane: Any) -> Any:
+    """One constant lane, in every lane."""
+    if not isinstance(lane, types.IntegerLiteral):
+        return None
+    chosen = _SELECTOR([lane.literal_value] * WIDTH)
+    return _lanewise(lambda b, x, _: b.shuffle_vector(x, x, chosen), _LANES, lanes, lane)
+
+
+def _address(context: Any, builder: Any, signature: Any, operands: Any) -> Any:
+    array_type, index_type = signature.args[:2]
+    array = context.make_array(array_type)(context, builder, operands[0])
+    index = zip(cgutils.unpack_tuple(builder, operands[1]), index_type, strict=True)
+    place = [context.cast(builder, value, value_type, types.intp) for value, value_type in index]
+    pointer = cgutils.get_item_pointer(context, builder, array_type, array, place)
+    element = context.get_data_type(array_type.dtype)
+    return builder.bitcast(pointer, ir.VectorType(element, WIDTH).as_pointer())
+
+
+@intrinsic
+def load(_: Any, array: Any, index: Any) -> Any:
+    """Eight floats or booleans of a C-ordered array, from the tuple `index` on. Not checked."""
+    if array.layout != "C" or array.dtype not in (types.float64, types.boolean):
+        return None
+
+    def generate(context: Any, builder: Any, signature: Any, operands: Any) -> Any:
+        loaded = builder.load(_address(context, builder, signature, operands), align=1)
+        return builder.uitofp(loaded, _VECTOR) if array.dtype == types.boolean else loaded
+
+    return _LANES(array, index), generate
+
+
+@intrinsic
+def store(_: Any, array: Any, index: Any, lanes: Any) -> Any:
+    if array.layout != "C" or array.dtype != types.float64:
+        return None
+
+    def generate(context: Any, builder: Any, signature: Any, operands: Any) -> Any:
+        builder.store(operands[2], _address(context, builder, signature, operands), align=1)
+        return context.get_dummy_value()
+
+    return types.none(array, index, _LANES), generate
+
+
+@numba.njit(inline="always")
+def minimum(left: Any, right: Any) -> Any:
+    return if_less(left, right, left, right)
+
+
+@numba.njit(inline="always")
+def maximum(left: Any, right: Any) -> Any:
+    return if_less(right, left, left, right)
+
+
+@numba.njit(inline="always")
+def solve_upwards(own: Any, share: Any, below: Any) -> Any:
+    """x[k] = own[k] + share[k]·x[k-1] in three doublings; `below` is x[-1] in every lane."""
+    own, share = own + share * window(0.0, own, 7), share * window(1.0, share, 7)
+    own, share = own + share * window(0.0, own, 6), share * window(1.0, share, 6)
+    own, share = own + share * window(0.0, own, 4), share * window(1.0, share, 4)
+    return own + share * below
+
+
+@numba.njit(inline="always")
+def solve_downwards(own: Any, share: Any, above: Any) -> Any:
+    """x[k] = own[k] + share[k]·x[k+1]; `above` is x[8] in every lane."""
+    own, share = own + share * window(own, 0.0, 1), share * window(share, 1.0, 1)
+    own, share = own + share * window(own, 0.0, 2), share * window(share, 1.0, 2)
+    own, share = own + share * window(own, 0.0, 4), share * window(share, 1.0, 4)
+    return own + share * above

@@ -1,0 +1,80 @@
+"""A floor, the rates of its machines at each net inventory, and Poisson demand."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from basestock.methods.markov.floor import Floor
+from basestock.model.errors import UnstablePolicyError
+from basestock.model.phase_type import Coxian
+
+# A loop this close to the demand rate cannot be told from an unstable one in floating point.
+STABILITY_MARGIN = 1e-7
+
+
+@dataclass(frozen=True)
+class Chain:
+    """A quasi-birth-death process whose level is net inventory.
+
+    `speed[state, machine, k]` multiplies the machine's rates at net inventory `base + k`; 0 is a
+    closed gate. The speeds at `base` repeat for `depth` more levels below it, at the last of which
+    demand is lost, or for ever when `depth` is None.
+    """
+
+    floor: Floor
+    times: Sequence[Coxian]
+    speed: np.ndarray
+    demand_rate: float
+    base: int = -1
+    depth: int | None = None
+
+    @property
+    def levels(self) -> int:
+        return self.speed.shape[2]
+
+
+class Distribution(NamedTuple):
+    """`mass[state, k]` at net inventory `base + k`; column 0 includes every level below."""
+
+    mass: np.ndarray
+    base: int
+    mean_below_base: float
+
+    @property
+    def net_inventory(self) -> np.ndarray:
+        return self.base + np.arange(self.mass.shape[1])
+
+    @property
+    def finished_goods(self) -> float:
+        return float(self.mass.sum(axis=0) @ np.maximum(self.net_inventory, 0))
+
+    @property
+    def backorders(self) -> float:
+        shortfall = self.mass.sum(axis=0) @ np.maximum(-self.net_inventory, 0)
+        return float(shortfall) + self.mean_below_base
+
+    @property
+    def fill_rate(self) -> float:
+        """Poisson demand sees the time average."""
+        return float(self.mass[:, self.net_inventory > 0].sum())
+
+    def inventory(self, floor: Floor) -> list[float]:
+        return [*(self.mass.sum(axis=1) @ floor.stock)[:-1], self.finished_goods]
+
+
+def open_gates(floor: Floor, finished_goods_target: int) -> np.ndarray:
+    """Whether each machine works in each state, at net inventory -1 up to the target."""
+    net_inventory = np.arange(-1, finished_goods_target + 1)
+    is_open = net_inventory < floor.ceiling[:, :, None]
+    is_open[:, -1, -1] = False
+    return is_open
+
+
+def check_keeps_up(throughput: float, demand_rate: float) -> None:
+    if not throughput > demand_rate * (1 + STABILITY_MARGIN):
+        raise UnstablePolicyError(
+            f"targets: the policy is unstable: it lets the line make {throughput:.4g} jobs per "
+            f"unit time, and demand is {demand_rate:.4g}; raise the WIP limits"
+        )

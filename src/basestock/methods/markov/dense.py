@@ -1,0 +1,127 @@
+r"""The matrix-geometric solution, for floors with few states.
+
+With a backlog the floor is a closed loop that ignores the backlog's size. So the probabilities
+of successive backlog levels satisfy π_{b+1} = π_b R, and the infinite tail sums in closed form.
+R comes from logarithmic reduction; the levels above are eliminated one at a time.
+"""
+
+import numpy as np
+from scipy.linalg import lapack
+
+from basestock.methods.compiled import kernel
+from basestock.methods.markov.chain import Chain, Distribution, check_keeps_up
+
+_MAX_DOUBLINGS = 60
+
+
+def solve(chain: Chain) -> Distribution:
+    demand = chain.demand_rate
+    rates = chain.floor.rates(chain.times)
+    blocks = [_blocks(chain, rates, level) for level in range(chain.levels)]
+    within, completions = blocks[0]
+    if chain.depth is None:
+        check_keeps_up(_throughput(within, completions), demand)
+        ratio = _ratio(within, _first_returns(within, completions, demand), completions, demand)
+        tail = _inverse(np.eye(len(ratio)) - ratio)
+        below, returns = [], ratio @ completions
+    else:
+        below, returns = [blocks[0]] * chain.depth, np.zeros_like(within)
+    *lower, top = below + blocks
+    ratios = []
+    for within, completions in lower:
+        ratios.append(_ratio(within, returns, completions, demand))
+        returns = ratios[-1] @ completions
+    rows = [_stationary(top[0] + returns)]
+    for step_down in reversed(ratios):
+        rows.append(rows[-1] @ step_down)
+    mass, deeper = np.array(rows[chain.levels - 1 :: -1]), np.array(rows[chain.levels :])
+    if chain.depth is None:
+        mass[0] = mass[0] @ tail
+        below_base = (mass[0] @ ratio @ tail).sum()
+    else:
+        mass[0] += deeper.sum(axis=0)
+        below_base = sum(depth * row.sum() for depth, row in enumerate(deeper, start=1))
+    return Distribution(mass.T / mass.sum(), chain.base, float(below_base / mass.sum()))
+
+
+def closed_loop(chain: Chain) -> np.ndarray:
+    """The floor's long-run distribution while there is a backlog."""
+    within, completions = _blocks(chain, chain.floor.rates(chain.times), 0)
+    return _stationary(within + completions)
+
+
+def _blocks(
+    chain: Chain, rates: tuple[np.ndarray, np.ndarray], level: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """The rates of moves that stay at a level, and of completions, which go up one."""
+    speed = chain.speed[:, :, level].astype(np.float64)
+    return _scatter(chain.floor.advanced, chain.floor.finished, *rates, speed)
+
+
+@kernel
+def _scatter(
+    advanced: np.ndarray,
+    finished: np.ndarray,
+    advance_rate: np.ndarray,
+    finish_rate: np.ndarray,
+    speed: np.ndarray,
+) -> tuple[np.ndarray, np.ndarray]:
+    states, machines = speed.shape
+    within, completions = np.zeros((states, states)), np.zeros((states, states))
+    for state in range(states):
+        for i in range(machines):
+            # A missing move has target -1 and rate 0.
+            within[state, advanced[state, i]] += advance_rate[state, i] * speed[state, i]
+            block = completions if i == machines - 1 else within
+            block[state, finished[state, i]] += finish_rate[state, i] * speed[state, i]
+    return within, completions
+
+
+def _inverse(matrix: np.ndarray) -> np.ndarray:
+    factors, pivots, _ = lapack.dgetrf(matrix)
+    return lapack.dgetri(factors, pivots, lwork=64 * len(matrix), overwrite_lu=True)[0]
+
+
+def _leaving(rates: np.ndarray, exits: np.ndarray | float) -> np.ndarray:
+    """Minus the generator with these rates and exits; its diagonal is a sum, not a difference."""
+    matrix = -rates
+    step = len(matrix) + 1
+    matrix.flat[::step] = 0
+    matrix.flat[::step] = exits - matrix.sum(axis=1)
+    return matrix
+
+
+def _stationary(rates: np.ndarray) -> np.ndarray:
+    system = _leaving(rates, 0.0).T
+    system /= np.abs(system).max() or 1.0
+    system[0] = 1
+    unit = np.zeros(len(system))
+    unit[0] = 1
+    return np.linalg.solve(system, unit)
+
+
+def _throughput(within: np.ndarray, completions: np.ndarray) -> float:
+    return float(_stationary(within + completions) @ completions.sum(axis=1))
+
+
+def _ratio(
+    within: np.ndarray, returns: np.ndarray, completions: np.ndarray, demand: float
+) -> np.ndarray:
+    """R for one level: the time spent in it per unit of time in the level above."""
+    return demand * _inverse(_leaving(within + returns, completions.sum(axis=1)))
+
+
+def _first_returns(within: np.ndarray, completions: np.ndarray, demand: float) -> np.ndarray:
+    """The rates at which a demand, and the completion that answers it, move the floor."""
+    stay = _inverse(_leaving(within, completions.sum(axis=1) + demand))
+    down, up = demand * stay, stay @ completions
+    passage, unreturned = up.copy(), down
+    identity = np.eye(len(within))
+    for _ in range(_MAX_DOUBLINGS):
+        stay = _inverse(identity - down @ up - up @ down)
+        down, up = stay @ (down @ down), stay @ (up @ up)
+        passage += unreturned @ up
+        unreturned = unreturned @ down
+        if unreturned.max() < 1e-14:
+            break
+    return demand * passage / passage.sum(axis=1, keepdims=True)

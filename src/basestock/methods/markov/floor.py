@@ -1,0 +1,180 @@
+"""The states of the shop floor: the jobs in each buffer and the phase at each machine.
+
+Net inventory is left out; the solvers add it as a second axis. Raw material is free, so the
+queue at machine 1 is no part of the state.
+
+States are sorted by the work done on the jobs they hold. Every move but the last machine's
+completion therefore leads to a later state, and one Gauss-Seidel sweep carries a job through the
+whole line. States with equal work form a *front*, which can be updated in parallel.
+"""
+
+import functools
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from basestock.methods.limits import MAX_PHASES_PER_MACHINE
+from basestock.model import phase_type
+from basestock.model.errors import InputError, TooLargeError
+from basestock.model.line import Line
+from basestock.model.phase_type import Coxian
+from basestock.model.policy import Gate
+
+NEVER = np.iinfo(np.int32).min
+ALWAYS = np.iinfo(np.int32).max
+_CACHED_STATES = 5_000
+
+
+@dataclass(frozen=True)
+class Floor:
+    """Arrays with a row per state and a column per machine."""
+
+    stock: np.ndarray  # jobs that have left the machine and not the next; 0 in the last column
+    phase: np.ndarray
+    ceiling: np.ndarray  # the machine works while net inventory is below this
+    advanced: np.ndarray  # the state after the machine's next phase starts, or -1
+    finished: np.ndarray  # the state after the machine finishes its job, or -1
+    fronts: np.ndarray  # the first row of each front, then the number of rows
+
+    def __len__(self) -> int:
+        return len(self.stock)
+
+    def rates(self, times: Sequence[Coxian]) -> tuple[np.ndarray, np.ndarray]:
+        """The rates of the moves to `advanced` and to `finished`; 0 where there is none."""
+        table = np.zeros((2, len(times), max(time.phases for time in times)))
+        for machine, time in enumerate(times):
+            table[:, machine, : time.phases] = time.advance, time.finish
+        advance, finish = table[:, np.arange(len(times)), self.phase]
+        return advance * (self.advanced >= 0), finish * (self.finished >= 0)
+
+    def rows_of(self, other: "Floor") -> np.ndarray:
+        """The row here of each state of `other`, or -1."""
+        return _Index(_codes(self.stock, self.phase)).find(_codes(other.stock, other.phase))
+
+
+def processing_times(line: Line) -> tuple[Coxian, ...]:
+    if 0 in line.scv:
+        raise InputError("scv: constant times have no Markov chain; use --method simulation")
+    if min(line.scv) * MAX_PHASES_PER_MACHINE < 1:
+        raise TooLargeError(
+            f"scv: {min(line.scv):g} needs more than {MAX_PHASES_PER_MACHINE} phases; "
+            "use --method simulation"
+        )
+    return tuple(map(phase_type.fit, line.mean_times, line.scv))
+
+
+def count_states(times: Sequence[Coxian], gates: Sequence[Gate]) -> float:
+    """The size of the floor, without building it. For kanban it is an upper bound."""
+    limits = {gate.machine: gate.limit for gate in gates if gate.milestone == len(times)}
+    downstream = np.arange(limits[0] + 1)
+    ways = (downstream == 0).astype(float)
+    for machine in reversed(range(len(times))):
+        working = ways * np.where(
+            downstream < limits.get(machine, ALWAYS), times[machine].phases, 1
+        )
+        if machine == 0:
+            break
+        ways[1:] = np.minimum(ways[1:] + np.cumsum(working)[:-1], 1e250)
+        ways[min(limit for owner, limit in limits.items() if owner < machine) + 1 :] = 0
+    return float(working.sum())
+
+
+def build_floor(times: Sequence[Coxian], gates: Sequence[Gate]) -> Floor:
+    """Every state that these gates allow. Gates on net inventory are left to the caller."""
+    phases = tuple(time.phases for time in times)
+    stock_gates = tuple(gate for gate in gates if gate.milestone <= len(times))
+    small = _is_small(tuple(times), stock_gates)
+    return (_cached_floor if small else _build)(phases, stock_gates)
+
+
+@functools.lru_cache(maxsize=1024)
+def _is_small(times: tuple[Coxian, ...], gates: tuple[Gate, ...]) -> bool:
+    return count_states(times, gates) <= _CACHED_STATES
+
+
+def _build(phases: tuple[int, ...], gates: tuple[Gate, ...]) -> Floor:
+    stock, phase = _enumerate(phases, gates)
+    work = stock @ np.cumsum(phases) + phase.sum(axis=1)
+    order = np.argsort(work, kind="stable")
+    stock, phase = stock[order], phase[order]
+    ceiling = np.stack([_ceiling(stock, gates, i) for i in range(len(phases))], axis=1)
+    codes = _codes(stock, phase)
+    index = _Index(codes)
+    advanced, finished = np.full((2, *stock.shape), -1, np.int32)
+    stock_weight, phase_weight = _weights(len(phases))
+    for i, count in enumerate(phases):
+        works = ceiling[:, i] > NEVER
+        goes_on = works & (phase[:, i] < count - 1)
+        advanced[goes_on, i] = index.find(codes[goes_on] + phase_weight[i])
+        # The last stock weight is 0, which also serves as the weight of raw material.
+        moved = codes[works] + stock_weight[i] - stock_weight[i - 1]
+        finished[works, i] = index.find(moved - phase[works, i] * phase_weight[i])
+    fronts = np.append(np.unique(work[order], return_index=True)[1], len(stock))
+    return Floor(stock, phase, ceiling, advanced, finished, fronts)
+
+
+_cached_floor = functools.lru_cache(maxsize=128)(_build)
+
+
+def _enumerate(phases: tuple[int, ...], gates: tuple[Gate, ...]) -> tuple[np.ndarray, np.ndarray]:
+    """Fill the line from its end, so that each gate bounds the buffers as they are added."""
+    stock, phase = np.zeros((2, 1, len(phases)), np.int32)
+    for i in reversed(range(len(phases))):
+        if i > 0:
+            spanning = [gate for gate in gates if gate.machine < i <= gate.milestone]
+            rows, jobs = _branch(_room(stock, spanning) + 1)
+            stock, phase = stock[rows], phase[rows]
+            stock[:, i - 1] = jobs
+        if phases[i] > 1:
+            rows, reached = _branch(np.where(_ceiling(stock, gates, i) > NEVER, phases[i], 1))
+            stock, phase = stock[rows], phase[rows]
+            phase[:, i] = reached
+    return stock, phase
+
+
+def _branch(choices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Each row repeated once per choice, and the choices 0, 1, … beside them."""
+    rows = np.repeat(np.arange(len(choices)), choices)
+    return rows, np.arange(len(rows)) - (np.cumsum(choices) - choices)[rows]
+
+
+def _room(stock: np.ndarray, gates: Sequence[Gate]) -> np.ndarray:
+    room = np.full(len(stock), ALWAYS, np.int32)
+    for gate in gates:
+        np.minimum(room, gate.limit - stock[:, gate.machine : gate.milestone].sum(axis=1), out=room)
+    return room
+
+
+def _ceiling(stock: np.ndarray, gates: Sequence[Gate], machine: int) -> np.ndarray:
+    own = [gate for gate in gates if gate.machine == machine]
+    works = _room(stock, own) > 0
+    if machine > 0:
+        works &= stock[:, machine - 1] > 0
+    counting_goods = [gate for gate in own if gate.milestone == stock.shape[1]]
+    return np.where(works, _room(stock, counting_goods), NEVER)
+
+
+@functools.cache
+def _weights(machines: int) -> np.ndarray:
+    """Weights of a linear hash, modulo 2⁶⁴: a positional code would overflow on long lines."""
+    weights = np.random.default_rng(0).integers(-(2**63), 2**63, (2, machines))
+    weights[0, -1] = 0
+    return weights
+
+
+def _codes(stock: np.ndarray, phase: np.ndarray) -> np.ndarray:
+    stock_weight, phase_weight = _weights(stock.shape[1])
+    return stock @ stock_weight + phase @ phase_weight
+
+
+class _Index:
+    def __init__(self, codes: np.ndarray) -> None:
+        self._rows = np.argsort(codes)
+        self._sorted = codes[self._rows]
+        if (self._sorted[1:] == self._sorted[:-1]).any():
+            raise RuntimeError("two floor states share a hash")
+
+    def find(self, codes: np.ndarray) -> np.ndarray:
+        places = np.minimum(np.searchsorted(self._sorted, codes), len(self._rows) - 1)
+        return np.where(self._sorted[places] == codes, self._rows[places], -1)

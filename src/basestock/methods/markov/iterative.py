@@ -1,0 +1,139 @@
+"""The matrix-free solution, for floors too large for dense matrices.
+
+Deep in the backlog each level is a fixed multiple, the *decay*, of the one above. The solver
+finds that decay first, on the floor alone. It then keeps a few dozen levels explicitly and lumps
+the infinite rest as a geometric tail, so nothing is cut off. It keeps more levels until the
+deepest has the tail's shape.
+"""
+
+import itertools
+from collections.abc import Callable
+
+import numpy as np
+
+from basestock.methods import lanes
+from basestock.methods.acceleration import accelerated
+from basestock.methods.limits import check_memory
+from basestock.methods.markov import sweeps
+from basestock.methods.markov.chain import STABILITY_MARGIN, Chain, Distribution, check_keeps_up
+from basestock.methods.threads import workers_for
+from basestock.model.errors import TooLargeError
+
+BYTES_PER_STATE = 150
+FIRST_DEPTH = 30
+_TOLERANCE = 1e-9
+_TAIL_TOLERANCE = 1e-6
+_MAX_STEPS = 3_000
+_SWEEPS_PER_STEP = 6
+_MEMORY = 8
+
+
+def solve(chain: Chain) -> Distribution:
+    moves = sweeps.inflows(chain)
+    if chain.depth is not None:
+        uniform = np.ones((len(chain.floor), chain.levels + chain.depth))
+        return _summarise(chain, _balance(chain, moves, uniform / uniform.size, 0.0), 0.0)
+    shape, decay = _tail(chain, moves)
+    mass = np.outer(shape, decay ** np.arange(lanes.padded(chain.levels + FIRST_DEPTH))[::-1])
+    mass[:, 0] /= 1 - decay
+    while True:
+        mass = _balance(chain, moves, mass, decay)
+        distribution = _summarise(chain, mass, decay)
+        if _tail_error(mass, shape, decay, distribution) < _TAIL_TOLERANCE:
+            return distribution
+        mass = _deepen(mass, decay)
+
+
+def closed_loop(chain: Chain) -> np.ndarray:
+    """The floor's long-run distribution while there is a backlog."""
+    return _backlog_shape(chain, sweeps.inflows(chain), demand=0.0)
+
+
+def completion_rates(chain: Chain) -> np.ndarray:
+    """The rate at which each floor state yields finished goods while there is a backlog."""
+    return chain.floor.rates(chain.times)[1][:, -1] * chain.speed[:, -1, 0]
+
+
+def _tail(chain: Chain, moves: sweeps.Inflows) -> tuple[np.ndarray, float]:
+    """The floor's distribution deep in the backlog, and the decay."""
+    completing = completion_rates(chain)
+    shape = _backlog_shape(chain, moves, chain.demand_rate)
+    decay = chain.demand_rate / (shape @ completing)
+    if not decay * (1 + STABILITY_MARGIN) < 1:
+        throughput = _backlog_shape(chain, moves, demand=0.0) @ completing
+        check_keeps_up(min(throughput, chain.demand_rate), chain.demand_rate)
+    return shape, float(decay)
+
+
+def _backlog_shape(chain: Chain, moves: sweeps.Inflows, demand: float) -> np.ndarray:
+    speed = chain.speed[:, :, 0]
+    rate = moves.rate * speed[moves.source, moves.machine]
+    leaving = (moves.outflow * speed).sum(axis=1)
+    completing = completion_rates(chain)
+
+    def sweep(mass: np.ndarray) -> None:
+        # Across a cut between two levels, demands balance completions.
+        decay = demand * mass.sum() / (mass @ completing) if demand else 1.0
+        sweeps.sweep_loop(mass, moves, rate, leaving, demand, decay)
+
+    shape = np.full(len(leaving), 1 / len(leaving))
+    _converge(sweep, shape, _TOLERANCE / 10)
+    return shape
+
+
+def _balance(chain: Chain, moves: sweeps.Inflows, mass: np.ndarray, decay: float) -> np.ndarray:
+    check_memory(mass.size, BYTES_PER_STATE, "use --method simulation")
+    levels, depth = mass.shape[1], mass.shape[1] - chain.levels
+    # Levels added to fill the last lanes lie above the top, where no move leads.
+    spare = lanes.padded(levels) - levels
+    mass = np.pad(mass, ((0, 0), (0, spare)))
+    speed = np.pad(chain.speed, ((0, 0), (0, 0), (depth, spare)), mode="edge")
+    stay = sweeps.mean_stays(moves.outflow, speed, chain.demand_rate)
+    arguments = (moves, speed, stay, chain.demand_rate, decay)
+    workers = workers_for(mass.size)
+
+    def sweep(mass: np.ndarray) -> None:
+        if workers > 1:
+            sweeps.sweep_fronts(chain.floor.fronts, workers, mass, *arguments)
+        else:
+            sweeps.sweep_rows(0, len(mass), mass, *arguments)
+
+    _converge(sweep, mass, _TOLERANCE)
+    return mass[:, :levels]
+
+
+def _converge(sweep: Callable[[np.ndarray], None], mass: np.ndarray, tolerance: float) -> None:
+    def step(mass: np.ndarray) -> None:
+        for _ in range(_SWEEPS_PER_STEP):
+            sweep(mass)
+        mass /= mass.sum()
+
+    for length in itertools.islice(accelerated(step, mass, _MEMORY), _MAX_STEPS):
+        if length < tolerance * np.linalg.norm(mass):
+            return
+    raise TooLargeError("the chain mixes too slowly to solve; use --method simulation")
+
+
+def _tail_error(
+    mass: np.ndarray, shape: np.ndarray, decay: float, distribution: Distribution
+) -> float:
+    """How far the deepest level is from the tail's shape, weighted by the tail's share."""
+    mismatch = np.abs(mass[:, 1] - shape * mass[:, 1].sum()).sum()
+    scale = distribution.backorders + distribution.finished_goods
+    return float(mismatch * decay / (1 - decay) ** 2 / scale)
+
+
+def _deepen(mass: np.ndarray, decay: float) -> np.ndarray:
+    """Unfold half as many levels again from the tail."""
+    shares = decay ** np.arange(lanes.padded(mass.shape[1] // 2) + 1)[::-1]
+    shares[1:] *= 1 - decay
+    return np.hstack([np.outer(mass[:, 0], shares), mass[:, 1:]])
+
+
+def _summarise(chain: Chain, mass: np.ndarray, decay: float) -> Distribution:
+    depth = mass.shape[1] - chain.levels
+    by_level = mass.sum(axis=0)
+    below_base = by_level[:depth] @ np.arange(depth, 0, -1) + by_level[0] * decay / (1 - decay)
+    folded = mass[:, depth:].copy()
+    folded[:, 0] += mass[:, :depth].sum(axis=1)
+    return Distribution(folded, chain.base, float(below_base))

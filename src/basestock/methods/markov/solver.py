@@ -1,0 +1,39 @@
+"""Choose between the dense and the matrix-free solution by size."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from basestock.methods.limits import check_memory
+from basestock.methods.markov import dense, iterative
+from basestock.methods.markov.chain import Chain, Distribution, open_gates
+from basestock.methods.markov.floor import Floor, build_floor, count_states
+from basestock.methods.threads import single_threaded_blas
+from basestock.model.phase_type import Coxian
+from basestock.model.policy import Gate
+
+DENSE_STATES = 100
+_DENSE_ENTRIES = 3e7
+
+
+def checked_floor(times: Sequence[Coxian], gates: Sequence[Gate], levels: int) -> Floor:
+    """The floor, unless a chain on it with this many levels would not fit in memory."""
+    states = count_states(times, gates) * (levels + iterative.FIRST_DEPTH)
+    check_memory(states, iterative.BYTES_PER_STATE + 2 * len(times), "use --method simulation")
+    return build_floor(times, gates)
+
+
+def solve(chain: Chain, dense_states: int = DENSE_STATES) -> Distribution:
+    states, levels = len(chain.floor), chain.levels + (chain.depth or 0)
+    is_small = states <= dense_states and states**2 * levels <= _DENSE_ENTRIES
+    with single_threaded_blas():
+        return dense.solve(chain) if is_small else iterative.solve(chain)
+
+
+def closed_loop(times: Sequence[Coxian], gates: Sequence[Gate]) -> tuple[float, np.ndarray]:
+    """Under an endless backlog: the throughput, and the mean stock after each machine."""
+    floor = checked_floor(times, gates, levels=0)
+    chain = Chain(floor, times, open_gates(floor, 0), demand_rate=0.0)
+    with single_threaded_blas():
+        mass = (dense if len(floor) <= DENSE_STATES else iterative).closed_loop(chain)
+        return float(mass @ iterative.completion_rates(chain)), mass @ floor.stock

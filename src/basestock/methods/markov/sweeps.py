@@ -1,0 +1,137 @@
+"""Gauss-Seidel sweeps over the balance equations, with net inventory as the vector axis."""
+
+from typing import Any, NamedTuple
+
+import numba
+import numpy as np
+
+from basestock.methods import lanes
+from basestock.methods.compiled import inlined, kernel
+from basestock.methods.lanes import WIDTH, load, store
+from basestock.methods.markov.chain import Chain
+
+
+class Inflows(NamedTuple):
+    """The moves into each floor state, in compressed rows, and each machine's rate out of it."""
+
+    first: np.ndarray
+    first_rising: np.ndarray  # completions, which come from one level down, are listed last
+    source: np.ndarray
+    machine: np.ndarray
+    rate: np.ndarray
+    outflow: np.ndarray
+
+
+def inflows(chain: Chain) -> Inflows:
+    floor = chain.floor
+    rates = np.stack(floor.rates(chain.times))
+    finishes, source, machine = moves = np.nonzero(rates)
+    target = np.stack([floor.advanced, floor.finished])[moves]
+    key = 2 * target.astype(np.int64) + ((finishes == 1) & (machine == len(chain.times) - 1))
+    order = np.argsort(key, kind="stable")
+    starts = np.searchsorted(key[order], np.arange(2 * len(floor) + 1))
+    return Inflows(
+        first=starts[::2].copy(),
+        first_rising=starts[1::2].copy(),
+        source=source[order].astype(np.int32),
+        machine=machine[order].astype(np.int32),
+        rate=rates[moves][order],
+        outflow=rates.sum(axis=0),
+    )
+
+
+@inlined
+def _flow(
+    mass: np.ndarray, moves: Inflows, speed: np.ndarray, first: int, last: int, level: int
+) -> Any:
+    flow = lanes.full(0.0)
+    for move in range(first, last):
+        origin = moves.source[move]
+        rate = moves.rate[move] * load(speed, (origin, moves.machine[move], level))
+        flow += rate * load(mass, (origin, level))
+    return flow
+
+
+@kernel
+def sweep_rows(
+    start: int,
+    stop: int,
+    mass: np.ndarray,
+    moves: Inflows,
+    speed: np.ndarray,
+    stay: np.ndarray,
+    demand: float,
+    decay: float,
+) -> None:
+    """Rebalance each row, from the top level down. Column 0 lumps a tail with ratio `decay`."""
+    top = mass.shape[1] - WIDTH
+    in_tail = lanes.window(1.0, 0.0, 7)
+    for state in range(start, stop):
+        first, split, last = moves.first[state], moves.first_rising[state], moves.first[state + 1]
+        above, rising = lanes.full(0.0), _flow(mass, moves, speed, split, last, top)
+        for level in range(top, -1, -WIDTH):
+            inflow = _flow(mass, moves, speed, first, split, level)
+            if level > 0:
+                lower = _flow(mass, moves, speed, split, last, level - WIDTH)
+                inflow, rising = inflow + lanes.window(lower, rising, 7), lower
+            else:
+                kept = in_tail * decay * rising
+                inflow += lanes.window(0.0, rising - kept, 7) + kept
+                inflow += in_tail * demand * load(mass, (state, 0))
+            time = load(stay, (state, level))
+            balanced = lanes.solve_downwards(inflow * time, demand * time, above)
+            store(mass, (state, level), balanced)
+            above = lanes.repeat(balanced, 0)
+
+
+@numba.njit(cache=True, parallel=True)
+def sweep_fronts(
+    fronts: np.ndarray,
+    workers: int,
+    mass: np.ndarray,
+    moves: Inflows,
+    speed: np.ndarray,
+    stay: np.ndarray,
+    demand: float,
+    decay: float,
+) -> None:
+    """`sweep_rows` on every core; the result does not depend on their number."""
+    for front in range(len(fronts) - 1):
+        start, size = fronts[front], fronts[front + 1] - fronts[front]
+        for worker in numba.prange(workers):
+            first, last = start + size * worker // workers, start + size * (worker + 1) // workers
+            sweep_rows(np.int64(first), np.int64(last), mass, moves, speed, stay, demand, decay)
+
+
+@kernel
+def mean_stays(outflow: np.ndarray, speed: np.ndarray, demand: float) -> np.ndarray:
+    states, machines, levels = speed.shape
+    stay = np.empty((states, levels))
+    for state in range(states):
+        for level in range(0, levels, WIDTH):
+            leaving = lanes.full(demand)
+            for i in range(machines):
+                leaving += outflow[state, i] * load(speed, (state, i, level))
+            store(stay, (state, level), 1.0 / leaving)
+    return stay
+
+
+@kernel
+def sweep_loop(
+    mass: np.ndarray,
+    moves: Inflows,
+    rate: np.ndarray,
+    leaving: np.ndarray,
+    demand: float,
+    decay: float,
+) -> None:
+    """Rebalance one backlog level, given that each level holds `decay` times the one above."""
+    first, first_rising, source = moves.first, moves.first_rising, moves.source
+    from_above = demand / decay
+    for state in range(len(mass)):
+        inflow = from_above * mass[state]
+        for move in range(first[state], first[state + 1]):
+            inflow += (
+                rate[move] * (1.0 if move < first_rising[state] else decay) * mass[source[move]]
+            )
+        mass[state] = inflow / (leaving[state] + demand)

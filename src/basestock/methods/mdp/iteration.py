@@ -1,0 +1,113 @@
+r"""Relative value iteration on one grid: Gauss-Seidel sweeps, with Anderson acceleration.
+
+Whatever the values V, the optimal cost on the grid lies between the least and the greatest
+average cost that a state's equation (2.1) implies. So the bounds hold however V was found.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from basestock.methods.acceleration import accelerated
+from basestock.methods.mdp import sweeps
+from basestock.methods.mdp.problem import Problem, backlog_value
+from basestock.methods.threads import single_threaded_blas, workers_for
+from basestock.model.errors import TooLargeError
+
+_SWEEPS_PER_STEP = 8
+_MEMORY = 8
+_MAX_SWEEPS = 100_000
+_DIVERGED = 1e4
+
+
+@dataclass(frozen=True)
+class Solution:
+    problem: Problem
+    values: np.ndarray
+    lower: float
+    upper: float
+    sweeps: int
+
+    @property
+    def cost(self) -> float:
+        return (self.lower + self.upper) / 2
+
+
+def solve(problem: Problem, gap: float, start: Solution | None = None) -> Solution:
+    """Iterate until the bounds are within `gap`, relative; `start` is from a smaller grid."""
+    line = problem.line
+    # From the empty line a sweep spans one job's passage, and longer if the policy idles first.
+    span = 1 + line.demand_rate * sum(line.mean_times)
+    with single_threaded_blas():
+        for caution in (2, 10, 100):
+            if solution := _iterate(problem, gap, start, gain_step=1 / (caution * span)):
+                return solution
+    raise TooLargeError("the optimal policy converges too slowly on this line; use `optimize`")
+
+
+def _iterate(
+    problem: Problem, gap: float, start: Solution | None, gain_step: float
+) -> Solution | None:
+    """None when the gain overshoots and the values diverge."""
+    # The gain rides in the last entry, so that it is extrapolated with the values.
+    point = np.zeros(problem.shape[0] * problem.shape[1] + 1)
+    values = point[:-1].reshape(problem.shape)
+    sweep = _sweeper(problem, values)
+    demand, empty_line = problem.tables.demand, (0, problem.grid.max_backlog)
+    done = 0
+    if start is None:
+        values[:] = backlog_value(problem.line, np.maximum(-problem.net_inventory, 0))
+    else:
+        point[-1] = start.cost / demand
+        _extend(start, problem, values)
+        # Each sweep drains one job from the new states, whose first values are only a guess.
+        done = 2 * (problem.grid.max_wip - start.problem.grid.max_wip)
+        for _ in range(done):
+            sweep(start.cost)
+
+    def step(point: np.ndarray) -> None:
+        for _ in range(_SWEEPS_PER_STEP):
+            before = values[empty_line]
+            sweep(point[-1] * demand)
+            # The values drift upwards while the gain is too low.
+            point[-1] += gain_step * (values[empty_line] - before)
+        np.subtract(values, values[empty_line], out=values)
+
+    shortest = check_below = np.inf
+    for length in accelerated(step, point, _MEMORY):
+        done, shortest = done + _SWEEPS_PER_STEP, min(shortest, length)
+        if done > _MAX_SWEEPS or not length <= _DIVERGED * shortest:
+            break
+        if length <= check_below:
+            lower, upper = sweeps.cost_bounds(values, problem.tables)
+            if upper - lower <= gap * lower:
+                return Solution(problem, values, lower, upper, done)
+            # The bounds close roughly as the steps shrink, so most steps need no check.
+            check_below = length * max(0.01, min(1.0, 3 * gap * abs(upper) / (upper - lower)))
+    return None
+
+
+def _sweeper(problem: Problem, values: np.ndarray) -> Callable[[float], None]:
+    workers, fronts, tables = workers_for(values.size), problem.floor.fronts, problem.tables
+    if workers > 1:
+        return lambda gain: sweeps.improve_fronts(fronts, workers, values, tables, gain)
+    return lambda gain: sweeps.improve_rows(0, len(values), values, tables, gain)
+
+
+def _extend(start: Solution, problem: Problem, values: np.ndarray) -> None:
+    """Fill `values` from a smaller grid's.
+
+    New floor states start high, so that they lure no state that is already right.
+    """
+    line, old_grid = problem.line, start.problem.grid
+    old = start.values[:, : old_grid.levels]
+    deeper = problem.grid.max_backlog - old_grid.max_backlog
+    kept = slice(deeper, deeper + old.shape[1])
+    rows = problem.floor.rows_of(start.problem.floor)
+    values[:, kept] = old.max(axis=0)
+    values[rows, kept] = old
+    backlog = backlog_value(line, -problem.net_inventory[: deeper + 1])
+    values[:, :deeper] = values[:, [deeper]] + backlog[:-1] - backlog[-1]
+    stock_cost = problem.tables.level_cost[kept.stop :] / line.demand_rate
+    values[:, kept.stop :] = values[:, [kept.stop - 1]] + np.cumsum(stock_cost)

@@ -1,0 +1,44 @@
+r"""Net CONWIP on exponential machines, in closed form.
+
+Every demand releases a job, so the floor is an open line of M/M/1 queues. Its job count N is a
+sum of independent geometric variables, and net inventory is T - N.
+"""
+
+import numpy as np
+
+from basestock.methods.compiled import kernel
+from basestock.model.errors import InputError
+from basestock.model.line import Line
+from basestock.model.policy import NET_KINDS, Policy, stage_targets
+from basestock.model.results import Result, price
+
+
+def applies(line: Line, policy: Policy) -> bool:
+    return policy.kind in NET_KINDS and len(set(policy.targets)) == 1 and set(line.scv) == {1}
+
+
+def evaluate(line: Line, policy: Policy) -> Result:
+    level = stage_targets(line, policy)[0]
+    if not applies(line, policy):
+        raise InputError(
+            f"method: {policy.kind} has no WIP limit, so its cost is exact only with equal levels "
+            "and exponential times; use --method simulation"
+        )
+    loads = np.array(line.mean_times) * line.demand_rate
+    queues = loads / (1 - loads)
+    jobs = _job_count(loads, level)
+    finished_goods = jobs @ np.arange(level, -1, -1)
+    backorders = finished_goods - level + queues.sum()
+    return price(line, policy, "exact", [*queues[1:], finished_goods], backorders, jobs[:-1].sum())
+
+
+@kernel
+def _job_count(loads: np.ndarray, most: int) -> np.ndarray:
+    """P(N = 0), …, P(N = most), adding one geometric variable at a time."""
+    chance = np.zeros(most + 1)
+    chance[0] = 1
+    for load in loads:
+        chance[0] *= 1 - load
+        for jobs in range(1, most + 1):
+            chance[jobs] = (1 - load) * chance[jobs] + load * chance[jobs - 1]
+    return chance

@@ -1,0 +1,1 @@
+"""Private. Simulation by a recursion over jobs, with no event list."""

@@ -1,0 +1,50 @@
+"""The simulated cost of one policy, run until its interval is as narrow as asked."""
+
+import numbers
+
+import numpy as np
+
+from basestock.methods.simulation.runs import Runs
+from basestock.methods.simulation.settling import policy_load, warm_up_demands
+from basestock.model.errors import InputError, TooLargeError
+from basestock.model.line import Line, is_whole_number
+from basestock.model.policy import Policy
+from basestock.model.results import Result
+
+MAX_STEPS = 1e11
+_SHORTEST_RUN = 2_000
+
+
+def evaluate(line: Line, policy: Policy, seed: np.random.SeedSequence, precision: float) -> Result:
+    """Stops short of `precision` only at `MAX_STEPS`; the result's half-width then shows it."""
+    runs = Runs(line, [policy], seed)
+    warm_up = warm_up_demands(line, policy, policy_load(line, policy))
+    longest = MAX_STEPS / runs.steps_per_demand
+    if 3 * warm_up > longest:
+        raise TooLargeError(
+            "the line runs too near its capacity under this policy for a simulation to settle; "
+            "raise the WIP limits, or use --method exact or refined"
+        )
+    runs.warm_up(warm_up).advance(max(2 * warm_up, _SHORTEST_RUN))
+    while True:
+        (result,) = runs.results()
+        assert result.half_width is not None
+        if result.half_width <= precision * result.cost or runs.demands >= longest:
+            return result
+        # Aim past the target: stopping the moment an interval looks narrow would favour flukes.
+        needed = 1.3 * runs.demands * (result.half_width / (precision * result.cost)) ** 2
+        runs.advance(min(needed, longest) - runs.demands)
+
+
+def stream(seed: int, *purpose: int) -> np.random.SeedSequence:
+    """Independent draws for each purpose, all from one seed."""
+    if not is_whole_number(seed) or seed < 0:
+        raise InputError(f"seed: {seed!r:.40} is no seed; give a whole number from 0 up")
+    return np.random.SeedSequence(int(seed), spawn_key=purpose)
+
+
+def check_precision(precision: float) -> None:
+    if not isinstance(precision, numbers.Real) or not 1e-5 <= precision <= 0.5:
+        raise InputError(
+            f"precision: {precision!r:.40} is outside 0.00001 to 0.5; 0.01 asks for ±1% of the cost"
+        )
