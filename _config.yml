@@ -48,8 +48,10 @@ sphinx:
       - sphinxcontrib.bibtex
       - basestock.presentation.publishing.extension
     autodoc_member_order: bysource
+    autodoc_preserve_defaults: true
     autodoc_typehints: description
     autodoc_typehints_description_target: documented
+    default_role: literal # docstrings put code in single backticks
     napoleon_use_ivar: true
     bibtex_default_style: plain
     bibtex_reference_style: author_year
@@ -57,7 +59,10 @@ sphinx:
     nb_render_markdown_format: myst
     nb_code_prompt_show: Show code
     nb_code_prompt_hide: Hide code
+    smartquotes_action: qe # an option such as --out keeps its hyphens
     html_show_copyright: false
+    html_context:
+      default_mode: auto
     html_theme_options:
       navbar_persistent: [] # or the search bar shows twice
     latex_domain_indices: false
@@ -74,6 +79,7 @@ sphinx:
         \tracinglostchars=2
         \setlength{\tabcolsep}{4pt}
         \setlength{\emergencystretch}{3em}
+        \renewcommand{\sphinxtablecontinued}[1]{\textsf{continued from previous page}}
         \newcommand{\frontchapter}{\setcounter{secnumdepth}{-2}}
         \newcommand{\numberedchapters}{\setcounter{secnumdepth}{1}}
         \newcommand{\tablecaption}[1]{\par\medskip\Needspace{14\baselineskip}{\small #1\par}\nopagebreak}

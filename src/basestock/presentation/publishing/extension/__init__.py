@@ -7,7 +7,7 @@ from sphinx.application import Sphinx
 from sphinx.config import Config
 
 from basestock.presentation.publishing.building import TRIAL
-from basestock.presentation.publishing.extension import cells, latex_tables, pdf, site
+from basestock.presentation.publishing.extension import cells, equations, latex_tables, pdf, site
 
 
 def setup(app: Sphinx) -> dict[str, Any]:
@@ -16,6 +16,7 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("config-inited", site.link_repository)
     app.connect("source-read", cells.fold_cells)
     app.connect("doctree-read", cells.describe_images)
+    app.connect("doctree-read", equations.allow_tags)
     app.connect("doctree-read", pdf.arrange_parts)
     app.connect("build-finished", site.copy_explorer_data)
     app.add_post_transform(pdf.CitationsInPlace)

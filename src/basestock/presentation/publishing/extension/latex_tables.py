@@ -12,6 +12,7 @@ from basestock.presentation.publishing.extension.pdf import latex
 # How many digits of each size fit across the text.
 _LINE_LENGTHS = {"small": 100, "footnotesize": 113, "scriptsize": 129, "tiny": 180}
 _PADDING = 2.5
+_ROOMY_COLUMN = 24
 _LONG_TABLE_ROWS = 12
 
 
@@ -34,8 +35,7 @@ class FitTables(SphinxPostTransform):
             if len({len(row) for row in rows}) != 1:
                 continue  # merged cells
             columns = [_measure(entries) for entries in zip(*rows, strict=True)]
-            least = sum(column.least for column in columns)
-            size = next((size for size, room in _LINE_LENGTHS.items() if least <= room), "tiny")
+            size = _font_size(columns)
             if len(rows) > _LONG_TABLE_ROWS:
                 table["classes"].append("longtable")
             spec = addnodes.tabular_col_spec(spec=_specification(columns, _LINE_LENGTHS[size]))
@@ -55,6 +55,14 @@ def _measure(entries: tuple[nodes.entry, ...]) -> _Column:
     least = max(word, min(longest, 10))
     most = max(least, longest, min(len(heading.astext()) * scales[0], 14))
     return _Column(least + _PADDING, most + _PADDING, "text-right" in heading["classes"])
+
+
+def _font_size(columns: list[_Column]) -> str:
+    """The largest that fits every word, or one less if that would squeeze a column of text."""
+    if sum(max(c.least, min(c.most, _ROOMY_COLUMN)) for c in columns) <= _LINE_LENGTHS["small"]:
+        return "small"
+    least = sum(column.least for column in columns)
+    return next((s for s in ("footnotesize", "scriptsize") if least <= _LINE_LENGTHS[s]), "tiny")
 
 
 def _specification(columns: list[_Column], room: float) -> str:

@@ -40,5 +40,3 @@ def link_repository(app: Sphinx, config: Config) -> None:
         return
     options["repository_url"] = address
     options["use_repository_button"] = True
-    if branch := os.environ.get("BASESTOCK_BRANCH"):
-        options["repository_branch"] = branch

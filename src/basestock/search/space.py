@@ -1,0 +1,93 @@
+"""The levels that a search may try, and which of them are neighbours."""
+
+import itertools
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+from basestock.model.line import Line
+from basestock.model.policy import MAX_LEVEL, NET_KINDS, Policy, level_count
+
+Levels = tuple[int, ...]
+
+# Up to this many levels, every combination of steps is a neighbour: 80 of them at most.
+FULL_NEIGHBOURHOOD_LEVELS = 4
+
+
+@dataclass(frozen=True)
+class Space:
+    """Nested levels, largest first, with no upper end.
+
+    Kanban's are the cards from each machine to the end of the line, so that one step moves a card
+    between neighbouring machines.
+    """
+
+    line: Line
+    kind: str
+
+    @property
+    def size(self) -> int:
+        return level_count(self.line, self.kind)
+
+    def policy(self, levels: Levels) -> Policy:
+        if self.kind == "kanban":
+            levels = tuple(a - b for a, b in itertools.pairwise((*levels, 0)))
+        return Policy(levels, self.kind)
+
+    def nearest(self, levels: Iterable[float]) -> Levels:
+        """Valid levels, by raising those that are too low."""
+        least_gap = int(self.kind == "kanban")
+        nested = [0]
+        for level in reversed(list(levels)):
+            nested.append(max(min(round(level), MAX_LEVEL), nested[-1] + least_gap))
+        if self.size > 1 and self.line.stages[0] == 1 and self.kind != "kanban":
+            nested[-1] = nested[-2]  # T2 already holds machine 1 back, so a higher T1 is idle
+        return tuple(nested[:0:-1])
+
+    def neighbours(self, centre: Levels, step: int = 1) -> list[Levels]:
+        moved = (
+            self.nearest(level + step * sign for level, sign in zip(centre, move, strict=True))
+            for move in self._moves()
+        )
+        return sorted(set(moved) - {centre})
+
+    def describe_neighbours(self) -> str:
+        if self.size <= FULL_NEIGHBOURHOOD_LEVELS:
+            unit = (
+                "card, counted from each machine to the line's end,"
+                if self.kind == "kanban"
+                else ""
+            )
+            return f"within one {unit or 'unit'} of every level"
+        return "that moves one level, or a run of adjacent levels, by one unit"
+
+    def first_guess(self) -> Levels:
+        """Cover the queues downstream of each gate, plus a newsvendor's safety stock."""
+        line = self.line
+        queues = [
+            time
+            * line.demand_rate
+            * (1 + (0.5 + scv) / 3 * time / (line.mean_demand_interval - time))
+            for time, scv in zip(line.mean_times, line.scv, strict=True)
+        ]
+        e_fold = (1 + sum(line.scv) / line.machines) / 2 / -math.log(line.load)
+        safety = e_fold * math.log1p(line.backorder_cost / line.holding_costs[-1])
+        starts = (
+            range(line.machines)
+            if self.kind == "kanban"
+            else (0, *itertools.accumulate(line.stages))
+        )
+        slack = 0 if self.kind in NET_KINDS else 1
+        levels = [
+            sum(queues[start:]) * 0.85 + safety * 0.6 + slack * (start < line.machines)
+            for start in starts
+        ]
+        return self.nearest(levels[: self.size])
+
+    def _moves(self) -> Iterator[Levels]:
+        if self.size <= FULL_NEIGHBOURHOOD_LEVELS:
+            yield from itertools.product((-1, 0, 1), repeat=self.size)
+            return
+        for first, last in itertools.combinations(range(self.size + 1), 2):
+            for sign in (-1, 1):
+                yield tuple(sign * (first <= index < last) for index in range(self.size))
