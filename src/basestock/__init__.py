@@ -1,1 +1,61 @@
-"""Base-stock control for tandem make-to-stock lines."""
+"""Base-stock control for tandem make-to-stock lines.
+
+The names here are the public interface. Every submodule is private, and may change.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from basestock.model.errors import BasestockError, InputError, TooLargeError, UnstablePolicyError
+from basestock.model.line import Line
+from basestock.model.line_file import read_line
+from basestock.model.policy import Policy
+from basestock.model.results import Result, SearchResult
+from basestock.paper.published import example
+
+if TYPE_CHECKING:
+    from basestock.methods.approximation.reading import Reading
+    from basestock.methods.evaluation import evaluate
+    from basestock.methods.mdp.optimum import Optimum
+    from basestock.methods.mdp.problem import Grid
+    from basestock.methods.mdp.solver import solve_mdp
+    from basestock.search.optimization import optimize
+
+__all__ = [
+    "BasestockError",
+    "Grid",
+    "InputError",
+    "Line",
+    "Optimum",
+    "Policy",
+    "Reading",
+    "Result",
+    "SearchResult",
+    "TooLargeError",
+    "UnstablePolicyError",
+    "evaluate",
+    "example",
+    "optimize",
+    "read_line",
+    "solve_mdp",
+]
+
+# Loaded on first use, because Numba takes most of a second and `--help` needs none of it.
+_SOLVERS = {
+    "Grid": "methods.mdp.problem",
+    "Optimum": "methods.mdp.optimum",
+    "Reading": "methods.approximation.reading",
+    "evaluate": "methods.evaluation",
+    "optimize": "search.optimization",
+    "solve_mdp": "methods.mdp.solver",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _SOLVERS:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(f"{__name__}.{_SOLVERS[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,4 +1,4 @@
-"""The one result type that every method returns."""
+"""The one result type that every method returns, and what a search adds to it."""
 
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass
@@ -59,6 +59,19 @@ class Result:
         measures["mean_inventory"] = list(self.mean_inventory)
         totals = {"cost": self.cost, "holding_cost": self.holding_cost}
         return {"method": self.method, **policy, **totals, **measures}
+
+
+@dataclass(frozen=True)
+class SearchResult(Result):
+    """The best levels that a search found: a `Result`, and how far it is proven.
+
+    Attributes:
+        proof: A sentence on what the search established, and what it did not.
+        evaluations: Number of policies that it compared.
+    """
+
+    proof: str = ""
+    evaluations: int = 0
 
 
 def price(

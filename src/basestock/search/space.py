@@ -29,6 +29,11 @@ class Space:
     def size(self) -> int:
         return level_count(self.line, self.kind)
 
+    @property
+    def first_is_idle(self) -> bool:
+        """With one machine in stage 1, T2 holds it back, and a higher T1 changes nothing."""
+        return self.size > 1 and self.line.stages[0] == 1 and self.kind != "kanban"
+
     def policy(self, levels: Levels) -> Policy:
         if self.kind == "kanban":
             levels = tuple(a - b for a, b in itertools.pairwise((*levels, 0)))
@@ -40,8 +45,8 @@ class Space:
         nested = [0]
         for level in reversed(list(levels)):
             nested.append(max(min(round(level), MAX_LEVEL), nested[-1] + least_gap))
-        if self.size > 1 and self.line.stages[0] == 1 and self.kind != "kanban":
-            nested[-1] = nested[-2]  # T2 already holds machine 1 back, so a higher T1 is idle
+        if self.first_is_idle:
+            nested[-1] = max(nested[-2], int(self.kind not in NET_KINDS))
         return tuple(nested[:0:-1])
 
     def neighbours(self, centre: Levels, step: int = 1) -> list[Levels]:
@@ -52,37 +57,28 @@ class Space:
         return sorted(set(moved) - {centre})
 
     def describe_neighbours(self) -> str:
+        levels = "running totals of cards" if self.kind == "kanban" else "levels"
         if self.size <= FULL_NEIGHBOURHOOD_LEVELS:
-            unit = (
-                "card, counted from each machine to the line's end,"
-                if self.kind == "kanban"
-                else ""
-            )
-            return f"within one {unit or 'unit'} of every level"
-        return "that moves one level, or a run of adjacent levels, by one unit"
+            return f"whose {levels} are each within one unit of these"
+        return f"that moves a run of adjacent {levels} by one unit"
 
     def first_guess(self) -> Levels:
         """Cover the queues downstream of each gate, plus a newsvendor's safety stock."""
         line = self.line
+        loads = [time * line.demand_rate for time in line.mean_times]
         queues = [
-            time
-            * line.demand_rate
-            * (1 + (0.5 + scv) / 3 * time / (line.mean_demand_interval - time))
-            for time, scv in zip(line.mean_times, line.scv, strict=True)
+            load * (1 + (0.5 + scv) / 3 * load / (1 - load))
+            for load, scv in zip(loads, line.scv, strict=True)
         ]
         e_fold = (1 + sum(line.scv) / line.machines) / 2 / -math.log(line.load)
         safety = e_fold * math.log1p(line.backorder_cost / line.holding_costs[-1])
-        starts = (
-            range(line.machines)
-            if self.kind == "kanban"
-            else (0, *itertools.accumulate(line.stages))
-        )
+        firsts = (0, *itertools.accumulate(line.stages))
+        starts = range(line.machines) if self.kind == "kanban" else firsts[: self.size]
         slack = 0 if self.kind in NET_KINDS else 1
-        levels = [
-            sum(queues[start:]) * 0.85 + safety * 0.6 + slack * (start < line.machines)
+        return self.nearest(
+            0.85 * sum(queues[start:]) + 0.6 * safety + slack * (start < line.machines)
             for start in starts
-        ]
-        return self.nearest(levels[: self.size])
+        )
 
     def _moves(self) -> Iterator[Levels]:
         if self.size <= FULL_NEIGHBOURHOOD_LEVELS:

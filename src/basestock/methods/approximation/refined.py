@@ -1,16 +1,20 @@
 r"""A refinement of the paper's approximation.
 
-The idea stays: the last machine is real and the rest of the line is virtual. But the backlog is
-never cut off, both machines keep their variability, and the virtual machine's jobs are placed
-buffer by buffer, so that each is priced at its own cost and those at machine 1 are free. All
-stages fold into that one virtual machine, so the chain has two dimensions however long the line.
+The idea stays: runs of machines become virtual machines, whose rate is the throughput of a closed
+loop, and the smaller line is solved exactly. Four things change.
+
+- A virtual machine *begins* at each gated machine. Jobs pile up in front of a shut gate and leave
+  in a burst when it opens, so that pile has to be part of the state.
+- Each virtual machine keeps the variability of its slowest machines.
+- Its jobs are placed buffer by buffer, so each is priced at its own cost and machine 1 is free.
+- The backlog is never cut off.
 """
 
 import numpy as np
 
-from basestock.methods import exact
-from basestock.methods.approximation.aggregation import Machine, aggregate, clock
+from basestock.methods.approximation.aggregation import Machine, aggregate
 from basestock.methods.approximation.loops import table_size
+from basestock.methods.approximation.partition import partition
 from basestock.methods.approximation.scope import checked_targets
 from basestock.methods.markov import solver
 from basestock.methods.markov.chain import Chain, open_gates
@@ -21,41 +25,56 @@ from basestock.model.results import Result, price
 
 def evaluate(line: Line, policy: Policy) -> Result:
     targets = checked_targets(line, policy)
-    if line.machines == 1:
-        result = exact.evaluate(line, policy)
-        return price(
-            line, policy, "refined", result.mean_inventory, result.mean_backorders, result.fill_rate
-        )
-    machines = tuple(map(Machine, line.mean_times, line.scv))
-    times = (clock(machines[:-1]), clock(machines[-1:]))
-    floor = solver.checked_floor(times, [Gate(0, 2, targets[-2])], levels=targets[-1] + 2)
-    throughput, queues = _virtual_machine(line, targets)
+    limits = dict(zip([0, *stage_ends(line)[:-1]], targets[:-1], strict=True))
+    runs, times = partition(line)
+    gates = [
+        Gate(k, len(runs), min(limit for i, limit in limits.items() if i < run.stop))
+        for k, run in enumerate(runs)
+    ]
+    floor = solver.checked_floor(times, gates, levels=targets[-1] + 2)
 
+    # [state, virtual machine, level]: the stock beyond it, and the jobs in it.
     on_hand = np.maximum(np.arange(-1, targets[-1] + 1), 0)
-    beyond = np.minimum(floor.stock[:, :1] + on_hand, targets[-2])
+    beyond = np.cumsum(floor.stock[:, ::-1], axis=1)[:, ::-1, None] + on_hand
+    beyond = np.minimum(beyond, np.array([gate.limit for gate in gates])[:, None])
+    jobs = np.empty_like(beyond)
+    jobs[:, 0], jobs[:, 1:] = limits[0] - beyond[:, 0], floor.stock[:, :-1, None]
+
+    tables = [_virtual_machine(line, run, limits) for run in runs[:-1]]
     speed = open_gates(floor, targets[-1]).astype(float)
-    speed[:, 0] *= throughput[beyond]
-    speed[:, 1] /= line.mean_times[-1]
+    speed[:, -1] /= line.mean_times[-1]
+    for k, (throughput, _) in enumerate(tables):
+        speed[:, k] *= throughput[beyond[:, k], jobs[:, k]]
     solved = solver.solve(Chain(floor, times, speed, line.demand_rate))
 
-    upstream = np.bincount(beyond.ravel(), solved.mass.ravel(), len(queues)) @ queues
-    inventory = [*upstream[1:], *solved.inventory(floor)]
+    queues = [
+        np.tensordot(solved.mass, places[beyond[:, k], jobs[:, k]])
+        for k, (_, places) in enumerate(tables)
+    ]
+    inventory = np.concatenate([*queues, solved.inventory(floor)[-2:]])[-line.machines :]
     return price(line, policy, "refined", inventory, solved.backorders, solved.fill_rate)
 
 
-def _virtual_machine(line: Line, targets: tuple[int, ...]) -> tuple[np.ndarray, np.ndarray]:
-    """Its rate and queues, by the stock beyond it: at the last machine, and finished."""
-    gated = dict(zip(stage_ends(line)[:-1], targets[1:-1], strict=True))
-    throughput = np.zeros(targets[-2] + 1)
-    queues = np.zeros((targets[-2] + 1, line.machines - 1))
-    for beyond in range(targets[-2]):
+def _virtual_machine(
+    line: Line, run: range, limits: dict[int, int]
+) -> tuple[np.ndarray, np.ndarray]:
+    """Its rate and its queues, by the stock beyond it and the jobs in it."""
+    entry, most = limits[run.start], limits[0]
+    inner = {i: limits[i] for i in run[1:] if i in limits}
+    shut = min([entry, *inner.values()])
+    jobs = np.arange(most + 1)
+    throughput, queues = np.zeros((shut + 1, most + 1)), np.zeros((shut + 1, most + 1, len(run)))
+    for beyond in range(shut):
         machines = tuple(
-            Machine(line.mean_times[i], line.scv[i], gated[i] - beyond if i in gated else None)
-            for i in range(line.machines - 1)
+            Machine(line.mean_times[i], line.scv[i], inner[i] - beyond if i in inner else None)
+            for i in run
         )
-        loop, jobs = aggregate(machines, table_size(targets[0])), targets[0] - beyond
-        throughput[beyond], queues[beyond] = loop.throughput[jobs], loop.queues[jobs]
+        loop, admitted = aggregate(machines, table_size(entry)), np.minimum(jobs, entry - beyond)
+        throughput[beyond], queues[beyond] = loop.throughput[admitted], loop.queues[admitted]
     # With the last gate shut, the jobs that each earlier gate admitted wait at the next.
-    for stage, machine in enumerate(gated):
-        queues[-1, machine] = targets[stage] - targets[stage + 1]
+    admitted, previous = np.minimum(jobs, entry - shut), entry
+    for machine, limit in inner.items():
+        queues[shut, :, machine - run.start] = np.clip(admitted + shut - limit, 0, previous - limit)
+        previous = limit
+    queues[:, :, 0] = jobs - queues[:, :, 1:].sum(axis=2)
     return throughput, queues

@@ -12,28 +12,41 @@ from basestock.model.policy import Policy
 from basestock.model.results import Result
 
 MAX_STEPS = 1e11
-_SHORTEST_RUN = 2_000
+SHORTEST_RUN = 2_000
 
 
-def evaluate(line: Line, policy: Policy, seed: np.random.SeedSequence, precision: float) -> Result:
+def evaluate(
+    line: Line,
+    policy: Policy,
+    seed: np.random.SeedSequence,
+    precision: float,
+    fill_rate_half_width: float = 1.0,
+) -> Result:
     """Stops short of `precision` only at `MAX_STEPS`; the result's half-width then shows it."""
     runs = Runs(line, [policy], seed)
     warm_up = warm_up_demands(line, policy, policy_load(line, policy))
     longest = MAX_STEPS / runs.steps_per_demand
-    if 3 * warm_up > longest:
-        raise TooLargeError(
-            "the line runs too near its capacity under this policy for a simulation to settle; "
-            "raise the WIP limits, or use --method exact or refined"
-        )
-    runs.warm_up(warm_up).advance(max(2 * warm_up, _SHORTEST_RUN))
+    check_settles(3 * warm_up, longest)
+    runs.warm_up(warm_up).advance(max(2 * warm_up, SHORTEST_RUN))
     while True:
         (result,) = runs.results()
-        assert result.half_width is not None
-        if result.half_width <= precision * result.cost or runs.demands >= longest:
+        assert result.half_width is not None and result.fill_rate_half_width is not None
+        too_wide = max(
+            result.half_width / (precision * result.cost or 1),
+            result.fill_rate_half_width / fill_rate_half_width,
+        )
+        if too_wide <= 1 or runs.demands >= longest:
             return result
         # Aim past the target: stopping the moment an interval looks narrow would favour flukes.
-        needed = 1.3 * runs.demands * (result.half_width / (precision * result.cost)) ** 2
-        runs.advance(min(needed, longest) - runs.demands)
+        runs.advance(min(1.3 * runs.demands * too_wide**2, longest) - runs.demands)
+
+
+def check_settles(work: float, most: float) -> None:
+    if work > most:
+        raise TooLargeError(
+            "the line runs too near its capacity for a simulation to settle; "
+            "raise the WIP limits, or use --method exact or refined"
+        )
 
 
 def stream(seed: int, *purpose: int) -> np.random.SeedSequence:

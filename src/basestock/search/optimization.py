@@ -1,0 +1,149 @@
+"""The best levels of a policy, by any method."""
+
+import dataclasses
+import numbers
+
+from basestock.methods import evaluation
+from basestock.methods.approximation.aggregation import LOWEST_SCV
+from basestock.methods.approximation.reading import Reading
+from basestock.methods.approximation.scope import APPROXIMATED_KINDS
+from basestock.model.cost_checks import check_costs, check_holding_costs
+from basestock.model.errors import InputError, TooLargeError
+from basestock.model.line import Line
+from basestock.model.options import DEFAULT_PRECISION, DEFAULT_SEED
+from basestock.model.policy import check_kind
+from basestock.model.results import Result, SearchResult
+from basestock.search import simulated
+from basestock.search.descent import Descent, first_step
+from basestock.search.fill_rate import FillRateSearch
+from basestock.search.pricing import computed_prices
+from basestock.search.space import Levels, Space
+
+MAX_FILL_RATE = 0.9999
+# Floor states summed over one neighbourhood: about ten seconds of exact work.
+_AUTO_EXACT_STATES = 200_000
+# Beyond this, in neighbours × machines × first level, a simulation finds a start sooner.
+_REFINED_START_WORK = 30_000
+
+
+def optimize(
+    line: Line,
+    policy: str = "base-stock",
+    *,
+    method: str = "auto",
+    fill_rate: float | None = None,
+    seed: int = DEFAULT_SEED,
+    precision: float = DEFAULT_PRECISION,
+    reading: Reading | None = None,
+) -> SearchResult:
+    """The levels with the least cost. No box limits them; `proof` says what is established.
+
+    Args:
+        line: The line.
+        policy: `base-stock`, `conwip`, `kanban`, `classical-base-stock` or `net-conwip`.
+        method: As for `evaluate`. With an approximation, the cost too is approximate.
+        fill_rate: Find instead the least holding cost that meets this share of the demands from
+            stock. The backorder cost then plays no part in the choice.
+        seed: For simulation.
+        precision: For simulation: the indifference zone and the 95% half-width, as a share of
+            the cost.
+        reading: For the paper's approximation: its backlog cut-off, pricing and rates.
+
+    Raises:
+        InputError: An argument is malformed, or the costs leave no finite level best.
+        TooLargeError: The method cannot solve a problem of this size.
+    """
+    check_kind(policy)
+    evaluation.check_options(method, seed, precision, reading)
+    _check_goal(line, fill_rate)
+    space = Space(line, policy)
+    start, step = _start(space, method, fill_rate)
+    chosen = _automatic_method(space, start, fill_rate) if method == "auto" else method
+    try:
+        found = _search(space, start, step, chosen, fill_rate, seed, precision, reading)
+    except TooLargeError:
+        if method != "auto" or chosen != "exact":
+            raise
+        found = _search(space, start, step, "simulation", fill_rate, seed, precision, None)
+    result, proof, evaluations = found
+    return SearchResult(**vars(result), proof=proof, evaluations=evaluations)
+
+
+def _check_goal(line: Line, fill_rate: float | None) -> None:
+    if fill_rate is None:
+        check_costs(line)
+    elif not isinstance(fill_rate, numbers.Real) or not 0 < fill_rate <= MAX_FILL_RATE:
+        raise InputError(
+            f"fill rate: {fill_rate!r:.40} is not above 0 and at most {MAX_FILL_RATE}; "
+            "write 95% as 0.95"
+        )
+    check_holding_costs(line)
+
+
+def _start(space: Space, method: str, fill_rate: float | None) -> tuple[Levels, int]:
+    """Where to begin, and with what stride: the refined best where that is cheap, or a guess."""
+    line = space.line
+    # A newsvendor meets the fill rate at this backorder cost.
+    implied = line.holding_costs[-1] * fill_rate / (1 - fill_rate) if fill_rate else None
+    priced = dataclasses.replace(line, backorder_cost=_valid_cost(implied)) if implied else line
+    guess = Space(priced, space.kind).first_guess()
+    work = len(space.neighbours(guess)) * line.machines * guess[0]
+    is_slow = method in ("auto", "exact", "simulation")
+    if is_slow and space.kind in APPROXIMATED_KINDS and work <= _REFINED_START_WORK:
+        smooth = dataclasses.replace(line, scv=tuple(max(scv, LOWEST_SCV) for scv in line.scv))
+        rough = Space(smooth, space.kind)
+        try:
+            return _computed(rough, guess, first_step(guess), "refined", fill_rate, None)[0], 1
+        except TooLargeError:
+            pass
+    return guess, first_step(guess)
+
+
+def _valid_cost(cost: float) -> float:
+    return min(max(cost, 1e-12), 1e12)
+
+
+def _automatic_method(space: Space, start: Levels, fill_rate: float | None) -> str:
+    largest = space.policy(space.nearest(level + 1 for level in start))
+    evaluations = max(8, len(space.neighbours(start))) * (3 if fill_rate else 1)
+    if space.kind == "kanban":
+        evaluations *= 3  # its start is only a guess
+    return evaluation.automatic_method(space.line, largest, _AUTO_EXACT_STATES / evaluations)
+
+
+def _search(
+    space: Space,
+    start: Levels,
+    step: int,
+    method: str,
+    fill_rate: float | None,
+    seed: int,
+    precision: float,
+    reading: Reading | None,
+) -> tuple[Result, str, int]:
+    if method == "simulation" and fill_rate:
+        return simulated.least_holding_cost(space, start, step, seed, precision, fill_rate)
+    if method == "simulation":
+        return simulated.least_cost(space, start, step, seed, precision)
+    _, result, evaluations = _computed(space, start, step, method, fill_rate, reading)
+    judge = "By exact costs" if method == "exact" else "By this approximation"
+    better = f"meets a fill rate of {fill_rate:g} for less" if fill_rate else "costs less"
+    proof = (
+        f"{judge}, no policy {space.describe_neighbours()} {better}, nor does any other of the "
+        f"{evaluations} compared. Levels further away are not ruled out."
+    )
+    return result, proof, evaluations
+
+
+def _computed(
+    space: Space,
+    start: Levels,
+    step: int,
+    method: str,
+    fill_rate: float | None,
+    reading: Reading | None,
+) -> tuple[Levels, Result, int]:
+    prices = computed_prices(space, evaluation.evaluator(method, reading))
+    search = FillRateSearch(prices, fill_rate) if fill_rate else Descent(space, prices.costs)
+    best = search.run(start, step)
+    return best, prices.stable(best), len(prices.results)

@@ -1,0 +1,85 @@
+"""What a search sees of a method: results for any levels, each computed once."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from basestock.methods.evaluation import Evaluator
+from basestock.methods.simulation import estimate
+from basestock.methods.simulation.runs import Runs
+from basestock.methods.simulation.settling import policy_load, warm_up_demands
+from basestock.model.errors import UnstablePolicyError
+from basestock.model.policy import Policy
+from basestock.model.results import Result
+from basestock.search.space import Levels, Space
+
+# A policy that uses this much of the line's spare capacity has a backlog many times the best's.
+_HOPELESS_SHARE = 0.9
+_MOST_STEPS = 2e10
+
+
+class Prices:
+    """`results` holds None for the levels that cannot keep up with demand."""
+
+    def __init__(
+        self, space: Space, evaluate: Callable[[Sequence[Policy]], Sequence[Result | None]]
+    ) -> None:
+        self.space, self._evaluate = space, evaluate
+        self.results: dict[Levels, Result | None] = {}
+
+    def of(self, candidates: Sequence[Levels]) -> list[Result | None]:
+        if new := [levels for levels in dict.fromkeys(candidates) if levels not in self.results]:
+            results = self._evaluate([self.space.policy(levels) for levels in new])
+            self.results.update(zip(new, results, strict=True))
+        return [self.results[levels] for levels in candidates]
+
+    def costs(self, candidates: Sequence[Levels]) -> list[float]:
+        return [result.cost if result else np.inf for result in self.of(candidates)]
+
+    def stable(self, levels: Levels) -> Result:
+        (result,) = self.of([levels])
+        assert result is not None
+        return result
+
+
+def computed_prices(space: Space, evaluate: Evaluator) -> Prices:
+    def one(policy: Policy) -> Result | None:
+        try:
+            return evaluate(space.line, policy)
+        except UnstablePolicyError:
+            return None
+
+    return Prices(space, lambda policies: [one(policy) for policy in policies])
+
+
+def simulated_prices(
+    space: Space, seed: np.random.SeedSequence, warm_up: float, demands: float
+) -> Prices:
+    """Every policy meets the same draws for the same time, so its cost is a plain function."""
+
+    def evaluate(policies: Sequence[Policy]) -> list[Result | None]:
+        stable = [policy for policy in policies if keeps_up(space, policy)]
+        if not stable:
+            return [None] * len(policies)
+        runs = Runs(space.line, stable, seed)
+        estimate.check_settles((warm_up + demands) * runs.steps_per_demand, 10 * _MOST_STEPS)
+        results = dict(zip(stable, runs.warm_up(warm_up).advance(demands).results(), strict=True))
+        return [results.get(policy) for policy in policies]
+
+    return Prices(space, evaluate)
+
+
+def keeps_up(space: Space, policy: Policy) -> bool:
+    try:
+        policy_load(space.line, policy)
+    except UnstablePolicyError:
+        return False
+    return True
+
+
+def settling_time(space: Space, levels: Levels) -> float:
+    """A warm-up for the policies around these levels, in demands."""
+    line, policy = space.line, space.policy(levels)
+    highest = line.load + _HOPELESS_SHARE * (1 - line.load)
+    load = min(policy_load(line, policy), highest) if keeps_up(space, policy) else line.load
+    return warm_up_demands(line, policy, load)
