@@ -6,7 +6,7 @@ The results are data to compare with: nothing here may feed a solver or a search
 import csv
 import functools
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from importlib import resources
 
 from basestock.model.errors import InputError
@@ -18,6 +18,8 @@ MERGED_STAGES = range(22, 28)
 MULTI_STAGE = range(28, 39)
 ERLANG = range(39, 51)
 
+Selection = str | int | Iterable[int]
+
 _SCV = {"EXP": 1.0, "ERL-2": 0.5, "ERL-4": 0.25}
 
 
@@ -26,6 +28,24 @@ def table(number: int) -> dict[int, dict[str, str]]:
     """Table 1, 2, 3 or 4 as printed, by example."""
     text = (resources.files("basestock.paper") / "data" / f"table{number}.csv").read_text("utf-8")
     return {int(row["example"]): row for row in csv.DictReader(text.splitlines())}
+
+
+def policy_row(number: int) -> dict[str, str]:
+    """An example's row of Table 2 or Table 4."""
+    return table(2 if number in SOLVED_IN_PAPER else 4)[number]
+
+
+def published_costs(number: int) -> dict[str, float]:
+    """The costs that the tables print or imply for the `best`, `approx` and `conwip` levels."""
+    row = policy_row(number)
+    if number in SOLVED_IN_PAPER:
+        base, suffix = float(table(1)[number]["optimal_cost"]), "over_optimal_pct"
+    else:
+        base, suffix = float(row["best_cost"]), "over_best_pct"
+    return {
+        name: base * (1 + float(row.get(f"{name}_{suffix}", 0)) / 100)
+        for name in ("best", "approx", "conwip")
+    }
 
 
 def levels(cell: str) -> tuple[int, ...]:
@@ -57,19 +77,24 @@ def example(number: int) -> Line:
     )
 
 
-def select_examples(selection: str | int | Iterable[int]) -> tuple[int, ...]:
+def select_examples(selection: Selection) -> tuple[int, ...]:
     """The example numbers in `all`, in text such as `1-5,28`, in one number or in a list."""
+    return select("examples", selection, ALL_EXAMPLES)
+
+
+def select(field: str, selection: Selection, choices: Sequence[int]) -> tuple[int, ...]:
     parts = [selection] if isinstance(selection, str | int | float) else list(selection)
     text = ",".join(map(str, parts))
     if text.strip().lower() == "all":
-        return ALL_EXAMPLES
+        return tuple(choices)
     chosen: set[int] = set()
     for part in text.split(","):
-        span = re.fullmatch(r"\s*([0-9]{1,2})\s*(?:-\s*([0-9]{1,2})\s*)?", part)
-        first, last = (int(span[1]), int(span[2] or span[1])) if span else (0, 0)
-        if not 1 <= first <= last <= ALL_EXAMPLES[-1]:
+        span = re.fullmatch(r"\s*([0-9]{1,4})\s*(?:-\s*([0-9]{1,4})\s*)?", part)
+        first, last = (int(span[1]), int(span[2] or span[1])) if span else (-1, -1)
+        if not choices[0] <= first <= last <= choices[-1]:
             raise InputError(
-                f"examples: cannot read {part!r:.40}; write numbers from 1 to 50, such as 1-5,28"
+                f"{field}: cannot read {part!r:.40}; write numbers from {choices[0]} to "
+                f"{choices[-1]}, such as {choices[0]}-{choices[4]},{choices[-1]}"
             )
         chosen.update(range(first, last + 1))
     return tuple(sorted(chosen))

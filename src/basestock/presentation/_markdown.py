@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from basestock.paper.rows import csv_cell
+
 Format = str | Callable[[Any], str]
 Columns = Iterable[str] | Mapping[str, str]
 
@@ -33,12 +35,9 @@ def csv_text(frame: pd.DataFrame) -> str:
 
 
 def _csv_cell(value: Any) -> str:
-    if isinstance(value, tuple | list | np.ndarray):
-        return " ".join(map(_csv_cell, value))
-    if pd.isna(value):
-        return ""
-    # Adding zero turns -0.0 into 0.0.
-    return f"{value + 0.0:.6g}" if isinstance(value, float | np.floating) else str(value)
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    return csv_cell(None if value is pd.NA else value)
 
 
 def table_markdown(

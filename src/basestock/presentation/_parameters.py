@@ -11,13 +11,11 @@ from typing import Any
 
 from basestock.model.errors import InputError
 from basestock.model.line import is_whole_number
-from basestock.paper.published import ALL_EXAMPLES, select_examples
+from basestock.model.options import DEFAULT_PRECISION, DEFAULT_SEED
+from basestock.paper.published import ALL_EXAMPLES, Selection, select_examples
 
-SEED = 1995
-PRECISION = 0.0025
 COMMON_NAMES = ("examples", "seed", "precision")
 
-Selection = str | int | Iterable[int]
 Accepts = Collection[str] | Callable[[str], bool]
 
 
@@ -26,8 +24,8 @@ class Parameters:
     """The three parameters of every chapter."""
 
     examples: tuple[int, ...] = ALL_EXAMPLES
-    seed: int = SEED
-    precision: float = PRECISION
+    seed: int = DEFAULT_SEED
+    precision: float = DEFAULT_PRECISION
 
     @classmethod
     def checked(cls, examples: Selection, seed: int, precision: float | str) -> "Parameters":
@@ -51,7 +49,7 @@ def _checked_precision(precision: float | str) -> float:
     if not 0 < value < 1:
         raise InputError(
             f"precision: cannot use {precision!r:.40}; give a relative half-width between 0 and 1, "
-            f"such as {PRECISION}"
+            f"such as {DEFAULT_PRECISION}"
         )
     return value
 

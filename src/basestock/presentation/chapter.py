@@ -11,7 +11,8 @@ from IPython.display import display
 from matplotlib.figure import Figure
 from PIL import Image
 
-from basestock.paper.published import ALL_EXAMPLES
+from basestock.model.options import DEFAULT_PRECISION, DEFAULT_SEED
+from basestock.paper.published import ALL_EXAMPLES, Selection
 from basestock.paper.storage import RESULTS, SCRATCH, project_root, write_atomically
 from basestock.presentation import _markdown, _parameters
 from basestock.presentation._markdown import plain
@@ -45,9 +46,9 @@ class Chapter:
     def __init__(
         self,
         name: str,
-        examples: _parameters.Selection = "all",
-        seed: int = _parameters.SEED,
-        precision: float = _parameters.PRECISION,
+        examples: Selection = "all",
+        seed: int = DEFAULT_SEED,
+        precision: float = DEFAULT_PRECISION,
         covers: Iterable[int] = ALL_EXAMPLES,
         custom: bool = False,
         accepts: _parameters.Accepts = (),

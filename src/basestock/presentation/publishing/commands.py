@@ -5,8 +5,9 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from basestock.model.errors import InputError
+from basestock.model.options import DEFAULT_PRECISION, DEFAULT_SEED
 from basestock.paper.storage import is_book, project_root, shipped_root, write_atomically
-from basestock.presentation._parameters import PRECISION, SEED, Parameters
+from basestock.presentation._parameters import Parameters
 from basestock.presentation.publishing import building, destinations, staging
 from basestock.presentation.publishing.destinations import Copy
 from basestock.presentation.publishing.staging import SITE, Files
@@ -19,8 +20,8 @@ PDF = Path("_build", "basestock.pdf")
 def reproduce(
     out: Path | None = None,
     examples: str | int | Iterable[int] = "all",
-    seed: int = SEED,
-    precision: float = PRECISION,
+    seed: int = DEFAULT_SEED,
+    precision: float = DEFAULT_PRECISION,
 ) -> Path:
     """Execute every chapter from nothing, build the site, and return its index page.
 
@@ -90,7 +91,8 @@ def _run(sources: Files, parameters: Parameters) -> tuple[Files, Files]:
 def run_chapters(names: Sequence[str]) -> None:
     """Execute some chapters, and update them and their results in place."""
     require_book_extra()
-    from basestock.presentation.publishing.execution import RUN_CACHE, execute
+    from basestock.paper.workers import RUN_CACHE
+    from basestock.presentation.publishing.execution import execute
 
     root = _current_book()
     sources = staging.without_results(staging.read_book(root))

@@ -1,0 +1,45 @@
+"""The optimal cost of the examples that the paper could not solve."""
+
+import logging
+import time
+
+from basestock.methods.mdp.problem import Grid
+from basestock.methods.mdp.solver import solve_mdp
+from basestock.model.options import DEFAULT_TOLERANCE
+from basestock.paper.long_studies.store import Study
+from basestock.paper.published import ERLANG, MULTI_STAGE, example
+from basestock.paper.rows import Row
+
+_log = logging.getLogger(__name__)
+
+
+def tolerance_for(number: int) -> float:
+    """Of the solver's gap and the cut-offs' effect together."""
+    return 1e-3 if number in MULTI_STAGE else 2e-3 if number in ERLANG else DEFAULT_TOLERANCE
+
+
+def optimal_cost(number: int) -> Row:
+    optimum = solve_mdp(example(number), tolerance=tolerance_for(number), progress=_report)
+    return {
+        "example": number,
+        "cost": optimum.cost,
+        "lower": optimum.lower,
+        "upper": optimum.upper,
+        "grid_effect": optimum.grid_effect,
+        "states": optimum.states,
+        "max_wip": optimum.grid.max_wip,
+        "max_backlog": optimum.grid.max_backlog,
+        "max_stock": optimum.grid.max_stock,
+    }
+
+
+def _report(grid: Grid, cost: float) -> None:
+    _log.debug("  %s: %.5f", grid, cost)
+
+
+def _timed(number: int) -> Row:
+    start = time.monotonic()
+    return optimal_cost(number) | {"seconds": round(time.monotonic() - start, 1)}
+
+
+STUDY = Study("optimal-costs", (*MULTI_STAGE, *ERLANG), _timed, one_by_one=True)

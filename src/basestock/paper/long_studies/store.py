@@ -1,0 +1,67 @@
+"""Run a long study, saving each case as it finishes, so that a killed run can resume."""
+
+import csv
+import json
+import logging
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from basestock.model.errors import InputError
+from basestock.paper import workers
+from basestock.paper.published import Selection, select
+from basestock.paper.rows import Row, csv_text
+from basestock.paper.storage import project_root, stored_path, write_atomically
+
+_log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Study:
+    """`solve` returns one row for a case, with the case's number in its first column."""
+
+    name: str
+    cases: Sequence[int]
+    solve: Callable[[int], Row]
+    one_by_one: bool = False  # for solves that use every core themselves
+
+    @property
+    def file_name(self) -> str:
+        return f"{self.name}.csv"
+
+
+def run(study: Study, cases: Selection = "all") -> Path:
+    """Recompute these cases, and return the results' file. Other cases' rows stay."""
+    wanted = select("cases", cases, study.cases)
+    path = stored_path(study.file_name, for_writing=True)
+    checkpoint = project_root() / "_build" / "studies" / f"{study.name}.json"
+    finished = _finished(checkpoint) & _rows(path).keys()
+    waiting = [case for case in wanted if case not in finished]
+    _log.info("%s: %d of %d cases to go", study.name, len(waiting), len(wanted))
+    outcomes = workers.afresh(study.solve, waiting, one_by_one=study.one_by_one)
+    for count, (case, row) in enumerate(zip(waiting, outcomes, strict=True), start=1):
+        rows = _rows(stored_path(study.file_name)) | {case: row}
+        write_atomically(path, csv_text([rows[number] for number in sorted(rows)]))
+        finished.add(case)
+        write_atomically(checkpoint, json.dumps(sorted(finished)))
+        _log.info("%s: saved case %d (%d of %d)", study.name, case, count, len(waiting))
+    write_atomically(checkpoint, json.dumps(sorted(finished - set(wanted))))
+    return path
+
+
+def _rows(path: Path) -> dict[int, Row]:
+    if not path.exists():
+        return {}
+    try:
+        rows = csv.DictReader(path.read_text("utf-8-sig").splitlines())
+        return {int(next(iter(row.values()))): dict(row) for row in rows}
+    except (ValueError, csv.Error):
+        raise InputError(f"{path.name}: the stored file is damaged; restore or delete it") from None
+
+
+def _finished(checkpoint: Path) -> set[int]:
+    """The cases that an interrupted run had saved."""
+    try:
+        return set(json.loads(checkpoint.read_bytes()))
+    except (OSError, ValueError, TypeError):
+        return set()

@@ -1,0 +1,86 @@
+"""Everything in one row of the paper's tables, computed again.
+
+The searches see only the line. The published levels are priced afterwards, as data.
+"""
+
+import functools
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from basestock.methods.approximation.reading import Reading
+from basestock.methods.evaluation import evaluate
+from basestock.model.errors import UnstablePolicyError
+from basestock.model.results import Result
+from basestock.paper import published, workers
+from basestock.paper.long_studies.optimal_costs import optimal_cost
+from basestock.paper.rows import Row
+from basestock.search.optimization import optimize
+
+AS_PRINTED = Reading(wip_pricing="printed", rates="printed")
+
+
+def reconstruction(number: int) -> Reading:
+    """The reading that was fitted to the published levels; the paper does not state its own."""
+    return Reading(backlog_cutoff=10 if number in published.MULTI_STAGE else 15)
+
+
+@dataclass(frozen=True)
+class Priced:
+    """Base-stock levels, and their exact cost on the real line."""
+
+    levels: tuple[int, ...]
+    cost: float
+
+
+@dataclass(frozen=True)
+class Recomputed:
+    number: int
+    optimum: Row | None  # only where the paper has one
+    best: Result
+    conwip: Result
+    as_printed: Priced  # the approximation's choice under three readings
+    reconstructed: Priced
+    uncut: Priced
+    refined: Priced
+    paper_best: Priced
+    paper_approximation: Priced
+    paper_conwip: Priced
+
+    @property
+    def optimal_cost(self) -> float:
+        return self.optimum["cost"] if self.optimum else math.nan
+
+
+def recompute(number: int) -> Recomputed:
+    line, row = published.example(number), published.policy_row(number)
+
+    @functools.cache
+    def priced(levels: tuple[int, ...]) -> Priced:
+        kind = "conwip" if len(levels) == 1 else "base-stock"
+        try:
+            return Priced(levels, evaluate(line, levels, kind, method="exact").cost)
+        except UnstablePolicyError:
+            return Priced(levels, math.inf)
+
+    return Recomputed(
+        number,
+        optimum=optimal_cost(number) if number in published.SOLVED_IN_PAPER else None,
+        best=optimize(line, method="exact"),
+        conwip=optimize(line, "conwip", method="exact"),
+        as_printed=priced(approximate_levels(number, AS_PRINTED)),
+        reconstructed=priced(approximate_levels(number, reconstruction(number))),
+        uncut=priced(approximate_levels(number, Reading())),
+        refined=priced(optimize(line, method="refined").targets),
+        paper_best=priced(published.levels(row["best_targets"])),
+        paper_approximation=priced(published.levels(row["approx_targets"])),
+        paper_conwip=priced(published.levels(row["conwip_level"])),
+    )
+
+
+def approximate_levels(number: int, reading: Reading) -> tuple[int, ...]:
+    return optimize(published.example(number), method="approximation", reading=reading).targets
+
+
+def recompute_all(examples: Iterable[int]) -> list[Recomputed]:
+    return workers.each(recompute, examples)

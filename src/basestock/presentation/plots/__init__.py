@@ -1,0 +1,1 @@
+"""Private. The book's figures, in one style."""
