@@ -28,7 +28,9 @@ def partition(line: Line) -> tuple[tuple[range, ...], tuple[Coxian, ...]]:
     while True:
         starts = sorted({0, *gated, line.machines - 1})
         runs = tuple(itertools.starmap(range, itertools.pairwise([*starts, line.machines])))
-        times = [clock(tuple(Machine(line.mean_times[i], line.scv[i]) for i in run)) for run in runs]
+        times = [
+            clock(tuple(Machine(line.mean_times[i], line.scv[i]) for i in run)) for run in runs
+        ]
         if not gated:
             return runs, tuple(times)
         if _coarsen(line, runs, times):

@@ -1,0 +1,91 @@
+"""Seeded random lines, on which to test an approximation that was not shaped on them."""
+
+import numpy as np
+
+from basestock.methods.evaluation import evaluate
+from basestock.methods.exact import floor_states
+from basestock.methods.simulation import estimate
+from basestock.methods.simulation.runs import Runs, half_width
+from basestock.model.line import Line
+from basestock.model.options import DEFAULT_SEED
+from basestock.model.policy import Policy
+from basestock.paper.long_studies.store import Study
+from basestock.paper.rows import Row, percent_above
+from basestock.search.optimization import optimize
+from basestock.search.pricing import settling_time
+from basestock.search.space import Levels, Space
+
+TEST_SEED = 200
+TEST_LINES = 200
+PRECISION = 0.002
+_REGRET_HALF_WIDTH = 0.05  # percentage points
+_COMPARISON = 4  # a stream of draws that no search uses
+_LONGEST_RUN = 4e6
+
+
+def random_line(number: int, seed: int = TEST_SEED) -> Line:
+    """2-7 machines, 1-3 stages, load 50-90% and scv 0.25-2. Holding cost steps up by stage."""
+    random = np.random.default_rng([seed, number])
+    machines = int(random.integers(2, 8))
+    stage_count = int(random.integers(1, min(3, machines) + 1))
+    cuts = np.sort(random.choice(np.arange(1, machines), stage_count - 1, replace=False))
+    stages = np.diff([0, *cuts, machines])
+    times = random.uniform(0.3, 1, machines)
+    stage_costs = np.cumprod([1, *random.uniform(1.2, 3, stage_count)])
+    holding = [*np.repeat(stage_costs[:-1], stages)[1:], stage_costs[-1]]
+    return Line(
+        mean_times=(times / times.max() * random.uniform(0.5, 0.9)).round(3).tolist(),
+        holding_costs=np.round(holding, 2).tolist(),
+        backorder_cost=round(holding[-1] * 10 ** random.uniform(-0.3, 1), 2),
+        mean_demand_interval=1,
+        scv=(2 ** random.uniform(-2, 1, machines)).round(2).tolist(),
+        stages=stages.tolist(),
+        name=f"Random line {number}",
+    )
+
+
+def regret(number: int, seed: int = TEST_SEED) -> Row:
+    """How much each approximation's levels cost above the best, in percent."""
+    line = random_line(number, seed)
+    best = optimize(line, precision=PRECISION, method=_judge(line))
+    chosen = {name: optimize(line, method=name).targets for name in ("refined", "approximation")}
+    row: Row = {
+        "line": number,
+        "machines": line.machines,
+        "stages": len(line.stages),
+        "load": line.load,
+        "mean_scv": sum(line.scv) / line.machines,
+        "method": best.method,
+        "best_targets": best.targets,
+        "best_cost": best.cost,
+    }
+    for name, levels in chosen.items():
+        excess, error = _excess(line, levels, best.targets, best.method)
+        row |= {f"{name}_targets": levels, f"{name}_pct": excess, f"{name}_half_width": error}
+    return row
+
+
+def _judge(line: Line) -> str:
+    """Exact where the chains are small. The approximation must never judge itself."""
+    guess = Policy(Space(line, "base-stock").first_guess())
+    return "exact" if floor_states(line, guess) * 3 ** len(line.stages) < 20_000 else "simulation"
+
+
+def _excess(line: Line, levels: Levels, best: Levels, method: str) -> tuple[float, float]:
+    """With its 95% half-width, from fresh draws that the two policies share."""
+    if levels == best:
+        return 0.0, 0.0
+    if method == "exact":
+        return percent_above(*(evaluate(line, t, method=method).cost for t in (levels, best))), 0.0
+    warm_up = max(settling_time(Space(line, "base-stock"), t) for t in (levels, best))
+    runs = Runs(line, [Policy(levels), Policy(best)], estimate.stream(DEFAULT_SEED, _COMPARISON))
+    runs.warm_up(warm_up).advance(max(10 * warm_up, 20_000))
+    while True:
+        ours, theirs = runs.costs()
+        excess = 100 * (ours - theirs) / theirs.mean()
+        if half_width(excess) <= _REGRET_HALF_WIDTH or runs.demands > _LONGEST_RUN:
+            return float(excess.mean()), half_width(excess)
+        runs.advance(runs.demands)
+
+
+STUDY = Study("random-lines", range(1, TEST_LINES + 1), regret)

@@ -1,0 +1,21 @@
+"""The best kanban, classical base-stock and net CONWIP policies on each example."""
+
+from basestock.paper.long_studies.store import Study
+from basestock.paper.published import ALL_EXAMPLES, example
+from basestock.paper.rows import Row
+from basestock.search.optimization import optimize
+
+RIVALS = ("kanban", "classical-base-stock", "net-conwip")
+PRECISION = 0.002
+
+
+def best_rivals(number: int) -> Row:
+    row: Row = {"example": number}
+    for kind in RIVALS:
+        found = optimize(example(number), kind, precision=PRECISION)
+        for field in ("targets", "cost", "half_width", "wip_cost", "method"):
+            row[f"{kind}_{field}".replace("-", "_")] = getattr(found, field)
+    return row
+
+
+STUDY = Study("rivals", ALL_EXAMPLES, best_rivals)

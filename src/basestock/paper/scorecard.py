@@ -1,0 +1,127 @@
+"""A verdict on every result cell of the paper's Tables 1, 2 and 4, by one rule."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+
+from basestock.paper import published
+from basestock.paper.recomputed import Priced, Recomputed
+from basestock.paper.rows import percent_above
+
+COST_LIMITS = (1.0, 5.0)  # percent: agrees, close
+PERCENTAGE_LIMITS = (1.0, 3.0)  # points
+EQUIVALENT_LIMIT = 1.0  # percent of real cost
+VERDICTS = ("agrees", "close", "differs")
+LEVEL_VERDICTS = ("same", "equivalent", "differs")
+
+OPTIMUM = "optimal cost"
+REAL_COST = "cost of the paper's levels"
+REAL_PERCENTAGE = "percentages at the paper's levels"
+BEST_LEVELS = "best base-stock levels"
+BEST_CONWIP = "best CONWIP level"
+AS_PRINTED = "approximation, as printed"
+RECONSTRUCTED = "approximation, reconstructed"
+NUMBER_QUESTIONS = (OPTIMUM, REAL_COST, REAL_PERCENTAGE)
+QUESTIONS = (*NUMBER_QUESTIONS, BEST_LEVELS, BEST_CONWIP, AS_PRINTED, RECONSTRUCTED)
+
+
+@dataclass(frozen=True)
+class Cell:
+    """`difference` is the paper's value above ours; for levels, that of their real costs."""
+
+    table: int
+    example: int
+    column: str
+    question: str
+    published: float | tuple[int, ...]
+    recomputed: float | tuple[int, ...]
+    difference: float
+    unit: str
+    method: str
+    verdict: str
+
+
+def grade(difference: float, limits: tuple[float, float]) -> str:
+    return VERDICTS[sum(not abs(difference) <= limit for limit in limits)]
+
+
+def score(records: Iterable[Recomputed]) -> list[Cell]:
+    cells = [cell for record in records for cell in (*_numbers(record), *_levels(record))]
+    return sorted(cells, key=lambda cell: (cell.table, cell.example))
+
+
+def tally(cells: Sequence[Cell]) -> dict[str, dict[str, int]]:
+    """For each question that the cells answer, how many got each verdict, best first."""
+    counts = Counter((cell.question, cell.verdict) for cell in cells)
+    return {
+        question: {verdict: counts[question, verdict] for verdict in verdicts_of(question)}
+        for question in QUESTIONS
+        if any(cell.question == question for cell in cells)
+    }
+
+
+def verdicts_of(question: str) -> tuple[str, ...]:
+    return VERDICTS if question in NUMBER_QUESTIONS else LEVEL_VERDICTS
+
+
+def _table(record: Recomputed) -> int:
+    return 2 if record.number in published.SOLVED_IN_PAPER else 4
+
+
+def _numbers(record: Recomputed) -> Iterator[Cell]:
+    """What the paper's own levels really cost."""
+    number, row = record.number, published.policy_row(record.number)
+    costs = {
+        "optimal": record.optimal_cost,
+        "best": record.paper_best.cost,
+        "approx": record.paper_approximation.cost,
+        "conwip": record.paper_conwip.cost,
+    }
+    if record.optimum:
+        table, column, question, method = 1, "optimal_cost", OPTIMUM, "bounded"
+    else:
+        table, column, question, method = 4, "best_cost", REAL_COST, "exact"
+    printed, ours = float(published.table(table)[number][column]), costs[column.split("_")[0]]
+    gap = percent_above(printed, ours)
+    verdict = grade(gap, COST_LIMITS)
+    yield Cell(table, number, column, question, printed, ours, gap, "%", method, verdict)
+    for column in (column for column in row if column.endswith("_pct")):
+        policy, _, base, _ = column.split("_")
+        printed, ours = float(row[column]), percent_above(costs[policy], costs[base])
+        yield Cell(
+            _table(record),
+            number,
+            column,
+            REAL_PERCENTAGE,
+            printed,
+            ours,
+            difference=printed - ours,
+            unit="points",
+            method="exact over bounded" if base == "optimal" else "exact",
+            verdict=grade(printed - ours, PERCENTAGE_LIMITS),
+        )
+
+
+def _levels(record: Recomputed) -> Iterator[Cell]:
+    """Whether the paper's levels are the ones that each search finds."""
+    best, conwip = (Priced(found.targets, found.cost) for found in (record.best, record.conwip))
+    for column, question, printed, ours in (
+        ("best_targets", BEST_LEVELS, record.paper_best, best),
+        ("conwip_level", BEST_CONWIP, record.paper_conwip, conwip),
+        ("approx_targets", AS_PRINTED, record.paper_approximation, record.as_printed),
+        ("approx_targets", RECONSTRUCTED, record.paper_approximation, record.reconstructed),
+    ):
+        gap = percent_above(printed.cost, ours.cost)
+        is_near = abs(gap) <= EQUIVALENT_LIMIT
+        yield Cell(
+            _table(record),
+            record.number,
+            column,
+            question,
+            printed.levels,
+            ours.levels,
+            difference=gap,
+            unit="%",
+            method="approximate search" if column == "approx_targets" else "exact search",
+            verdict=LEVEL_VERDICTS[0 if printed.levels == ours.levels else 1 if is_near else 2],
+        )

@@ -1,0 +1,52 @@
+"""The `basestock` command. Solvers load inside each command, so that `--help` is quick."""
+
+import io
+import logging
+import sys
+from collections.abc import Sequence
+
+import click
+
+from basestock.model.errors import BasestockError
+from basestock.model.quoting import one_line
+from basestock.presentation.cli import book_commands, line_commands
+
+BAD_INPUT, INTERRUPTED = 2, 130
+
+
+@click.group(
+    commands=[*line_commands.COMMANDS, *book_commands.COMMANDS],
+    context_settings={"help_option_names": ["-h", "--help"], "show_default": True},
+    invoke_without_command=True,
+)
+@click.version_option(package_name="basestock", prog_name="basestock")
+@click.pass_context
+def basestock(context: click.Context) -> None:
+    """Stock levels for tandem make-to-stock lines, after Duenyas and Patana-Anake (1995)."""
+    if context.invoked_subcommand is None:
+        click.echo(context.get_help())
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run one command, and return its exit status."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a name that the console cannot show
+    logging.basicConfig(format="%(message)s")
+    logging.getLogger("basestock").setLevel(logging.INFO)
+    try:
+        return basestock.main(arguments, prog_name="basestock", standalone_mode=False) or 0
+    except click.UsageError as error:
+        command = error.ctx.command_path if error.ctx else "basestock"
+        return _refuse(f"{error.format_message()} See {command} --help.")
+    except BasestockError as error:
+        return _refuse(str(error))
+    except OSError as error:
+        return _refuse(f"{error}; check the path, its permissions and the free space")
+    except (click.Abort, KeyboardInterrupt):
+        click.echo("Interrupted.", err=True)
+        return INTERRUPTED
+
+
+def _refuse(message: str) -> int:
+    click.echo(f"Error: {one_line(message)}", err=True)
+    return BAD_INPUT

@@ -1,0 +1,73 @@
+"""The commands that re-execute and check the book."""
+
+import importlib
+import json
+import logging
+import math
+from dataclasses import asdict
+from pathlib import Path
+
+import click
+
+from basestock.paper.published import select_examples
+from basestock.presentation.cli import options, reports
+
+STUDIES = ("optimal-costs", "random-lines", "rivals")
+DRIFTED = 1
+
+
+@click.command()
+@click.option("--out", type=Path, metavar="DIR", help="Build a copy of the book in this folder.")
+@options.examples
+@options.seed
+@options.precision
+def reproduce(out: Path | None, examples: str, seed: int, precision: float) -> None:
+    """Re-execute every chapter, and build the site."""
+    from basestock.presentation import publishing
+
+    click.echo(publishing.reproduce(out, examples, seed, precision))
+
+
+@click.command()
+@options.examples
+@options.as_json
+def verify(examples: str, as_json: bool) -> int:
+    """Recompute the scorecard, and compare it with the book's.
+
+    Exits with 1 if the two differ. A disagreement with the paper is a finding, not a failure.
+    """
+    chosen = select_examples(examples)
+    from basestock.paper import scorecard, verification
+
+    run = verification.verify(chosen)
+    tally = scorecard.tally(run.cells)
+    if as_json:
+        cells = [{key: _finite(value) for key, value in asdict(c).items()} for c in run.cells]
+        report = {"ok": not run.drift, "examples": chosen, "drift": run.drift, "summary": tally}
+        click.echo(json.dumps(report | {"cells": cells}))
+    else:
+        click.echo(reports.verification(tally, len(run.cells), run.drift))
+    return DRIFTED if run.drift else 0
+
+
+def _finite(value: object) -> object:
+    """JSON has no infinity, which is the cost of unstable levels."""
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+@click.command()
+@click.argument("name", type=click.Choice(STUDIES))
+@click.option("--cases", default="all", help="Examples or random lines, such as 28-30.")
+def study(name: str, cases: str) -> None:
+    """Recompute one of the long studies whose results the book stores.
+
+    Each case is saved as it finishes, and an interrupted run resumes.
+    """
+    from basestock.paper.long_studies import store
+
+    logging.getLogger("basestock").setLevel(logging.DEBUG)
+    module = importlib.import_module(f"basestock.paper.long_studies.{name.replace('-', '_')}")
+    click.echo(store.run(module.STUDY, cases))
+
+
+COMMANDS = (reproduce, verify, study)

@@ -1,0 +1,68 @@
+"""What the commands print for a person."""
+
+import textwrap
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING
+
+from basestock.model.line import Line
+from basestock.model.results import Result, SearchResult
+from basestock.presentation import labels
+from basestock.presentation.labels import amount
+
+if TYPE_CHECKING:
+    from basestock.methods.mdp.optimum import Optimum
+
+_LABEL_WIDTH, _PAGE_WIDTH = 18, 88
+
+
+def policy(line: Line, result: Result) -> str:
+    heading = {"Policy": str(result.policy), "Method": result.method, "Cost": labels.cost(result)}
+    return _block(line, heading | _parts(result))
+
+
+def search(line: Line, found: SearchResult) -> str:
+    return f"{policy(line, found)}\n\n{textwrap.fill(found.proof, _PAGE_WIDTH)}"
+
+
+def optimum(line: Line, best: "Optimum") -> str:
+    bounds = f"bounded: {amount(best.lower, 6)} to {amount(best.upper, 6)} on this grid"
+    grid = {
+        "Grid": f"{best.grid}; {best.states:,} states",
+        "Widening it": f"moves the cost by {(best.grid_effect or 0) / best.cost:.3%}",
+    }
+    heading = {"Optimal cost": f"{amount(best.cost)} ({bounds})"}
+    return _block(line, heading | _parts(best.performance) | grid)
+
+
+def verification(tally: Mapping[str, Mapping[str, int]], cells: int, drift: Sequence[str]) -> str:
+    width = max(map(len, tally))
+    lines = ["The paper against this run:"]
+    for question, counts in tally.items():
+        verdicts = "".join(f"{count:5} {verdict:<11}" for verdict, count in counts.items())
+        lines.append(f"  {question:<{width}}{verdicts}".rstrip())
+    if drift:
+        return "\n".join([*lines, "", "The book's stored results have drifted:", *drift])
+    return "\n".join([*lines, "", f"All {cells} cells match the results stored with the book."])
+
+
+def _parts(result: Result) -> dict[str, str]:
+    return {
+        "  work in process": amount(result.wip_cost),
+        "  finished goods": amount(result.finished_goods_cost),
+        "  backorders": amount(result.backorder_cost),
+        "Fill rate": labels.fill_rate(result),
+        "Mean backorders": amount(result.mean_backorders),
+        "Mean stock": ", ".join(amount(stock, 3) for stock in result.mean_inventory)
+        + " (after each machine)",
+    }
+
+
+def _block(line: Line, fields: Mapping[str, str]) -> str:
+    summary = f"machines {line.machines}, stages {len(line.stages)}, load {100 * line.load:.4g}%"
+    fields = {"Line": f"{line.name}: {summary}" if line.name else summary, **fields}
+    indent = " " * (_LABEL_WIDTH + 1)
+    return "\n".join(
+        f"{label:<{_LABEL_WIDTH}} "
+        + f"\n{indent}".join(textwrap.wrap(text, _PAGE_WIDTH - len(indent)))
+        for label, text in fields.items()
+    )

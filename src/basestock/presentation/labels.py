@@ -1,0 +1,46 @@
+"""Numbers in words and units, the same on the command line and in the book."""
+
+import math
+from collections.abc import Iterable
+
+from basestock.model.results import Result
+
+_STANDING = {
+    "exact": "exact",
+    "simulation": "simulated",
+    "approximation": "approximate",
+    "refined": "approximate",
+    "mdp": "bounded",
+}
+
+
+def amount(value: float, digits: int = 4) -> str:
+    """At least this many significant digits, with no exponent for everyday sizes."""
+    if value == 0 or not 1e-4 <= abs(value) < 1e12:
+        return f"{value:.{digits}g}"
+    return f"{value:.{max(0, digits - 1 - math.floor(math.log10(abs(value))))}f}"
+
+
+def interval(value: float, half_width: float | None) -> str:
+    return amount(value) + ("" if half_width is None else f" ± {amount(half_width, 2)}")
+
+
+def cost(result: Result) -> str:
+    """The cost, and how far to trust it."""
+    confidence = "" if result.half_width is None else ", 95% interval"
+    return f"{interval(result.cost, result.half_width)} ({standing(result)}{confidence})"
+
+
+def standing(result: Result) -> str:
+    return _STANDING[result.method]
+
+
+def fill_rate(result: Result) -> str:
+    error = result.fill_rate_half_width
+    return f"{result.fill_rate:.2%}" + ("" if error is None else f" ± {100 * error:.2f}")
+
+
+def listing(items: Iterable[object]) -> str:
+    """As in a sentence: `1, 2 and 5`."""
+    *rest, last = [str(item) for item in items] or ["none"]
+    return f"{', '.join(rest)} and {last}" if rest else last
