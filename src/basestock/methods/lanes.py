@@ -11,10 +11,14 @@ from typing import Any
 
 import numba
 from llvmlite import ir
+from numba import extending
 from numba.core import cgutils, types
-from numba.extending import intrinsic, models, overload, register_model
+from numba.extending import models, overload, register_model
 
 WIDTH = 8
+
+# Numba's annotations ask callers for the typing context, which the compiler itself supplies.
+intrinsic: Callable[..., Any] = extending.intrinsic
 
 _VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
 _SELECTOR = ir.VectorType(ir.IntType(32), WIDTH)

@@ -97,7 +97,8 @@ class _Reader:
         return Entry(self._key, original.value, original.gaps)
 
     def _list(self) -> Entry:
-        items, events = [], []
+        items: list[str] = []
+        events = []
         while not isinstance(event := self._next(), yaml.SequenceEndEvent):
             if len(items) == MAX_MACHINES:
                 raise self._error(f"more than {MAX_MACHINES} machines; merge the fast ones")
@@ -122,7 +123,7 @@ class _Reader:
 
     def _next(self) -> Any:
         try:
-            event = next(self._events)
+            event: Any = next(self._events)
         except (yaml.YAMLError, ValueError, OverflowError) as error:
             raise self._syntax_error(error) from None
         self._line = event.start_mark.line + 1

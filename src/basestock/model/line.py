@@ -116,7 +116,7 @@ def _amount(field: str, value: Any, may_be_zero: bool = True) -> float:
         raise InputError(f"{field}: {shown(value)} is negative; write a positive number")
     if value == 0 and not may_be_zero:
         raise InputError(f"{field}: a time cannot be 0; write a positive number")
-    if value != 0 and (value < smallest or largest < value):
+    if value != 0 and (value < smallest or not value <= largest):
         raise out_of_range(field, value)
     return abs(float(value))  # -0.0 would print with its sign
 

@@ -6,7 +6,7 @@ import numba
 import numpy as np
 
 from basestock.methods import lanes
-from basestock.methods.compiled import inlined, kernel
+from basestock.methods.compiled import inlined, kernel, parallel_kernel
 from basestock.methods.lanes import WIDTH, load, store
 from basestock.methods.markov.chain import Chain
 
@@ -84,7 +84,7 @@ def sweep_rows(
             above = lanes.repeat(balanced, 0)
 
 
-@numba.njit(cache=True, parallel=True)
+@parallel_kernel
 def sweep_fronts(
     fronts: np.ndarray,
     workers: int,

@@ -9,7 +9,7 @@ import numba
 import numpy as np
 
 from basestock.methods import lanes
-from basestock.methods.compiled import inlined, kernel
+from basestock.methods.compiled import inlined, kernel, parallel_kernel
 from basestock.methods.lanes import WIDTH, if_less, load, store
 from basestock.methods.mdp.problem import Tables
 
@@ -59,7 +59,7 @@ def improve_rows(start: int, stop: int, values: np.ndarray, tables: Tables, gain
             below = lanes.repeat(value, 7)
 
 
-@numba.njit(cache=True, parallel=True)
+@parallel_kernel
 def improve_fronts(
     fronts: np.ndarray, workers: int, values: np.ndarray, tables: Tables, gain: float
 ) -> None:
