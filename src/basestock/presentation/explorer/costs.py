@@ -1,0 +1,105 @@
+"""The cost of every stable policy on offer: exact where that is cheap, otherwise simulated.
+
+Thousands of policies leave time for only short runs. So the best policy runs beside the others on
+the same draws, and since its exact results are known, its errors serve as control variates.
+"""
+
+import collections
+import math
+from collections.abc import Collection, Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import stdtrit
+
+from basestock.methods import exact
+from basestock.methods.simulation.estimate import stream
+from basestock.methods.simulation.runs import Runs
+from basestock.methods.simulation.settling import warm_up_demands
+from basestock.model.line import Line
+from basestock.model.options import DEFAULT_PRECISION
+from basestock.model.policy import Policy
+from basestock.model.results import Result
+from basestock.search.space import Levels
+
+_DEMANDS = 12_000  # per replication, at the default precision
+_RUN_PER_WARM_UP = 2
+# Solving for one floor state takes about as long as this many demands in every replication.
+_DEMANDS_PER_STATE = 150
+
+
+class Measures(NamedTuple):
+    """Named as in `Result`."""
+
+    cost: float
+    wip_cost: float
+    finished_goods_cost: float
+    backorder_cost: float
+    fill_rate: float
+
+    @classmethod
+    def of(cls, result: Result) -> "Measures":
+        return cls(*(getattr(result, name) for name in cls._fields))
+
+
+class Estimate(NamedTuple):
+    value: Measures
+    half_width: Measures | None = None  # of the 95% intervals; None when exact
+
+
+def estimates(
+    line: Line,
+    loads: Mapping[Levels, float],
+    best: Result,
+    marked: Collection[Levels],
+    seed: int,
+    precision: float,
+) -> dict[Levels, Estimate]:
+    """For the stable policies in `loads`. The marked ones are exact, as in the book's tables."""
+    found = {best.targets: Estimate(Measures.of(best))}
+    demands = _DEMANDS * (DEFAULT_PRECISION / precision) ** 2
+    batches = collections.defaultdict(list)
+    for levels in sorted(loads.keys() - found.keys()):
+        policy = Policy(levels)
+        # Rounded up, so that policies of like load share their draws.
+        warm_up = 2 ** math.ceil(math.log2(warm_up_demands(line, policy, loads[levels])))
+        length = max(demands, _RUN_PER_WARM_UP * warm_up)
+        is_cheap = exact.floor_states(line, policy) * _DEMANDS_PER_STATE <= warm_up + length
+        if is_cheap or levels in marked:
+            found[levels] = Estimate(Measures.of(exact.evaluate(line, policy)))
+        else:
+            batches[warm_up, length].append(levels)
+    for (warm_up, length), batch in batches.items():
+        found |= simulated(line, batch, best, seed, warm_up, length)
+    return found
+
+
+def simulated(
+    line: Line, batch: Sequence[Levels], best: Result, seed: int, warm_up: float, demands: float
+) -> dict[Levels, Estimate]:
+    """Regress each policy's replications on the best's errors; the intercept is the estimate."""
+    runs = _MeasuredRuns(line, [Policy(levels) for levels in (best.targets, *batch)], stream(seed))
+    runs.warm_up(warm_up).advance(demands)
+    control, *samples = runs.measures()
+    errors = (control - Measures.of(best))[:, 1:]  # the cost is only the sum of its parts
+    design = np.column_stack([np.ones(len(errors)), errors[:, errors.std(axis=0) > 0]])
+    fit = np.linalg.pinv(design)
+    freedom = design.shape[0] - design.shape[1]
+    spread = stdtrit(freedom, 0.975) * np.linalg.norm(fit[0]) / math.sqrt(freedom)
+    return {
+        levels: Estimate(
+            Measures(*(fit[0] @ sample).tolist()),
+            Measures(*(spread * np.linalg.norm(sample - design @ fit @ sample, axis=0)).tolist()),
+        )
+        for levels, sample in zip(batch, samples, strict=True)
+    }
+
+
+class _MeasuredRuns(Runs):
+    def measures(self) -> np.ndarray:
+        """[policy, replication, measure]."""
+        line, means = self.line, self._means().transpose(1, 0, 2)
+        rates = np.array([*line.holding_costs, line.backorder_cost]) * line.demand_rate
+        costs = rates[:, None, None] * means[:-1]
+        parts = [costs[:-2].sum(axis=0), costs[-2], costs[-1]]
+        return np.stack([costs.sum(axis=0), *parts, means[-1]], axis=-1)

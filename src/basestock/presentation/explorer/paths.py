@@ -1,0 +1,51 @@
+"""The stretch of demand that the animation plays, and sample paths packed as text.
+
+A packed path is a list of whole numbers, nearly all one character long. Each event takes two: the
+ticks since the last, and what happened together with which gates it left open.
+`book/_static/explorer-data.js` unpacks it.
+"""
+
+import string
+
+import numpy as np
+
+from basestock.methods.simulation.path import SamplePath, sample_path
+from basestock.model.line import Line
+from basestock.model.policy import Policy, gates
+from basestock.model.results import Result
+
+DEMANDS = 30
+TICKS_PER_DEMAND = 20
+
+_DIGITS = string.ascii_uppercase + string.ascii_lowercase + string.digits + "+/"
+_CARRY = "~"  # adds the number of digits to the one that follows
+_STARTS = range(50, 190, 10)
+
+
+def typical_start(line: Line, best: Result, seed: int) -> int:
+    """Where the best policy's backlog is nearest its long-run mean; many stretches have none."""
+
+    def distance(start: int) -> float:
+        path = sample_path(line, Policy(best.targets), DEMANDS, seed, start)
+        backlog = np.average(path.backorders[:-1], weights=np.diff(path.time))
+        return abs(float(backlog) - best.mean_backorders)
+
+    return min(_STARTS, key=distance)
+
+
+def packed(line: Line, policy: Policy, path: SamplePath) -> str:
+    """The stocks, the backlog and the open gates at time 0, then the events."""
+    gated = [gate.machine for gate in gates(line, policy)]
+    open_bits = path.gate_open[:, gated] @ (1 << np.arange(len(gated)))
+    first = [*path.stock[0], path.backorders[0], open_bits[0]]
+    # A job that leaves a machine adds to the stock after it; a demand adds to none.
+    change = np.diff(np.column_stack([path.stock[:, :-1], path.net_inventory]), axis=0)
+    source = np.where(change.max(axis=1) > 0, change.argmax(axis=1), line.machines)
+    events = source + (line.machines + 1) * open_bits[1:]
+    waits = np.diff(np.rint(path.time * line.demand_rate * TICKS_PER_DEMAND).astype(int))
+    return "".join(map(_text, [*first, *np.column_stack([waits, events]).ravel().tolist()]))
+
+
+def _text(number: int) -> str:
+    carries, digit = divmod(number, len(_DIGITS))
+    return _CARRY * carries + _DIGITS[digit]
