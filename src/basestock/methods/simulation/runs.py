@@ -74,6 +74,10 @@ class Runs:
         """[policy, replication]: when the latest job left the last machine."""
         return self._state.latest[:, self.line.machines - 1].copy()
 
+    def last_demands(self) -> np.ndarray:
+        """[replication]: when the latest demand arrived."""
+        return self._state.latest[0, self.line.machines + 1].copy()
+
     def milestones(self) -> np.ndarray:
         """[milestone, job] in the first replication of the first policy; needs `keep`."""
         return self._state.history[0, :, : self._chunks * CHUNK, 0]

@@ -1,0 +1,1 @@
+"""Private. Experiments on why the published values differ from the recomputed ones."""

@@ -1,0 +1,118 @@
+"""The paper's simulation design, 20 replications of 10 days, run again many times.
+
+The paper gives no time unit. We take minutes, and try a day of 8 hours and one of 24. Nor does
+it say whether its candidates shared their random numbers, so we try both.
+"""
+
+import itertools
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import stdtrit
+
+from basestock.methods.simulation import estimate
+from basestock.methods.simulation.recursion import REPLICATIONS as LANES
+from basestock.methods.simulation.runs import Runs, half_width
+from basestock.model.policy import Policy
+from basestock.paper import published
+from basestock.paper.recomputed import Recomputed
+from basestock.paper.rows import Row, percent_above
+from basestock.search.pricing import keeps_up, settling_time
+from basestock.search.space import Levels, Space
+
+REPLICATIONS, DAYS, HOURS = 20, 10, (8, 24)
+REPEATS = 96
+REACH = 2  # the candidates lie within this many units of the true best, in every level
+FALSE_ALARM = 0.05  # the chance that noise alone marks any of the published costs
+_POLICIES = ("best", "approx", "conwip")
+
+
+@dataclass(frozen=True)
+class Noise:
+    picks: list[Row]  # for each length of day and way of drawing
+    costs: list[Row]  # for each published cost
+
+
+def rerun(record: Recomputed, seed: int) -> Noise:
+    space = Space(published.example(record.number), "base-stock")
+    candidates = _candidates(space, record.best.targets)
+    papers = (record.paper_best, record.paper_approximation, record.paper_conwip)
+    extra = [p.levels * (space.size // len(p.levels)) for p in papers]
+    estimates = _estimates(space, [*candidates, *extra], record.best.targets, seed, record.number)
+    truth = estimates[-1, : len(candidates)].mean(axis=1)
+    best = candidates.index(record.best.targets)
+    picks = [
+        {"example": record.number, "hours": hours, "draws": draws, **_picks(table, truth, best)}
+        for hours, shared in zip(HOURS, estimates[:, : len(candidates)], strict=True)
+        for draws, table in (("shared", shared), ("independent", _unlinked(shared)))
+    ]
+    # The short day and the larger bias give the paper the benefit of every doubt.
+    bias = min(0.0, *(row["bias_pct"] for row in picks))
+    costs = [
+        _judged(record.number, name, policy.cost, sample, bias if name != "approx" else 0.0)
+        for name, policy, sample in zip(_POLICIES, papers, estimates[0, -3:], strict=True)
+    ]
+    return Noise(picks, costs)
+
+
+def _candidates(space: Space, centre: Levels) -> list[Levels]:
+    box = itertools.product(*(range(max(0, t - REACH), t + REACH + 1) for t in centre))
+    return [t for t in box if t == space.nearest(t) and keeps_up(space, space.policy(t))]
+
+
+def _estimates(
+    space: Space, levels: Sequence[Levels], centre: Levels, seed: int, number: int
+) -> np.ndarray:
+    """[length of day, policy, repeat]: the mean cost of 20 replications."""
+    distinct = sorted(set(levels))
+    policies, warm_up = [Policy(t) for t in distinct], settling_time(space, centre)
+    batches = [
+        list(_time_averages(Runs(space.line, policies, estimate.stream(seed, number, k)), warm_up))
+        for k in range(REPEATS * REPLICATIONS // LANES)
+    ]
+    costs = np.concatenate(batches, axis=2).reshape(len(HOURS), len(distinct), REPEATS, -1)
+    return costs.mean(axis=3)[:, [distinct.index(t) for t in levels]]
+
+
+def _time_averages(runs: Runs, warm_up: float) -> Iterator[np.ndarray]:
+    """Over the clock's time, as a general simulator reports them; ours divides by the mean time."""
+    start, interval = runs.warm_up(warm_up).last_demands(), runs.line.mean_demand_interval
+    for hours in HOURS:
+        runs.advance(DAYS * hours * 60 / interval - runs.demands)
+        yield runs.costs() * runs.demands * interval / (runs.last_demands() - start)
+
+
+def _unlinked(shared: np.ndarray) -> np.ndarray:
+    """Give each candidate another repeat's draws. Only candidates REPEATS apart still share."""
+    return np.array([np.roll(row, shift) for shift, row in enumerate(shared)])
+
+
+def _picks(table: np.ndarray, truth: np.ndarray, best: int) -> Row:
+    winner = table.argmin(axis=0)
+    bias = 100 * (table.min(axis=0) / truth[winner] - 1)
+    return {
+        "noise_pct": 100 * table[best].std(ddof=1) / truth[best],
+        "wrong_pct": 100 * np.mean(winner != best),
+        "regret_pct": 100 * (truth[winner].mean() / truth[best] - 1),
+        "bias_pct": bias.mean(),
+        "bias_half_width": half_width(bias),
+    }
+
+
+def _judged(number: int, name: str, exact: float, sample: np.ndarray, bias: float) -> Row:
+    printed = published.published_costs(number)[name]
+    tests = len(published.ALL_EXAMPLES) * len(_POLICIES)
+    noise = 100 * sample.std(ddof=1) / sample.mean()
+    reach = noise * stdtrit(REPEATS - 1, 1 - FALSE_ALARM / (2 * tests))
+    gap = percent_above(printed, exact)
+    return {
+        "example": number,
+        "policy": name,
+        "published": printed,
+        "exact": exact,
+        "gap_pct": gap,
+        "lowest_pct": bias - reach,
+        "highest_pct": reach,
+        "explained": bool(bias - reach <= gap <= reach),
+    }
