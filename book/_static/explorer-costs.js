@@ -65,8 +65,8 @@
 
   function optimumNote({ lower, upper, gridEffect, seesPhases }) {
     const meaning = seesPhases
-      ? "The dashed line is the optimum of a controller that sees each job’s phase."
-      : "The dashed line is the least cost of any policy, with or without targets.";
+      ? "The dotted line is the optimum of a controller that sees each job’s phase."
+      : "The dotted line is the least cost of any policy, with or without targets.";
     const [low, high, effect] = [lower, upper, gridEffect].map((x) => x.toFixed(3));
     const bounds = `On the solver’s grid it lies between ${low} and ${high}`;
     return `${meaning} ${bounds}; a wider grid moved it by at most ${effect}.`;

@@ -1,0 +1,80 @@
+"""A still of the explorer, for the PDF and for notebooks."""
+
+import matplotlib as mpl
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import BoundaryNorm, ListedColormap
+from matplotlib.figure import Figure
+from matplotlib.patches import Rectangle
+from matplotlib.ticker import MaxNLocator
+
+from basestock.model.policy import Policy, format_levels, gates
+from basestock.presentation.explorer.exploration import BAND_EDGES, MARK_NAMES, Exploration
+from basestock.presentation.plots import style
+from basestock.search.space import Levels
+
+_MARKERS = {"best": ("*", 13), "paper": ("o", 7), "approximation": ("^", 8), "conwip": ("s", 7)}
+_MARK_COLOURS = {"markerfacecolor": "white", "markeredgecolor": style.INK, "linestyle": "none"}
+
+
+def still(found: Exploration, levels: Levels) -> Figure:
+    """The cost surface through these levels, beside the line's history under them."""
+    fig, (surface, history) = style.figure(4.2, columns=2, width_ratios=(1.2, 1))
+    _draw_surface(fig, surface, found, levels[2:])
+    _draw_marks(surface, found, levels[2:])
+    _draw_history(history, found, levels)
+    fig.legend(*surface.get_legend_handles_labels(), loc="outside lower center", ncols=2)
+    return fig
+
+
+def _draw_surface(fig: Figure, axes: Axes, found: Exploration, rest: Levels) -> None:
+    colours = ListedColormap(mpl.colormaps[style.SURFACE](np.linspace(1, 0.1, len(BAND_EDGES) + 1)))
+    for levels in (levels for levels in found.loads if levels[2:] == rest):
+        cell = Rectangle((levels[1] - 0.46, levels[0] - 0.46), 0.92, 0.92, linewidth=0)
+        if levels in found.estimates:
+            cell.set(facecolor=colours(found.band(levels)))
+        else:
+            cell.set(facecolor="white", edgecolor=style.GREY, hatch="////")
+        axes.add_patch(cell)
+    rows, columns = found.ranges[:2]
+    title = "Cost surface" + "".join(f" at $T_3$ = {level}" for level in rest)
+    axes.set(title=title, xlabel="$T_2$", ylabel="$T_1$", xticks=columns[::2], yticks=rows)
+    axes.set(xlim=(columns[0] - 0.5, columns[-1] + 0.5), ylim=(rows[0] - 0.5, rows[-1] + 0.5))
+    axes.grid(False)
+    bands = range(colours.N + 1)
+    key = fig.colorbar(mpl.cm.ScalarMappable(BoundaryNorm(bands, colours.N), colours), ax=axes)
+    key.set_ticks(bands[:-1], labels=["best", *(f"+{edge}%" for edge in BAND_EDGES)])
+
+
+def _draw_marks(axes: Axes, found: Exploration, rest: Levels) -> None:
+    """A mark in another slice, like the optimum, is only in the legend."""
+    for kind, levels in found.marks.items():
+        cost = f"{found.cost(levels):.2f}" if levels in found.estimates else "unstable"
+        place = ([levels[1]], [levels[0]]) if levels[2:] == rest else ([], [])
+        label = f"{MARK_NAMES[kind]} {format_levels(levels)}: {cost}"
+        marker, size = _MARKERS[kind]
+        axes.plot(*place, marker=marker, markersize=size, label=label, **_MARK_COLOURS)
+    if found.optimum:
+        label = f"{found.optimum_name}, with no targets: {found.optimum.cost:.2f}"
+        axes.plot([], [], marker="d", markersize=7, label=label, **_MARK_COLOURS)
+
+
+def _draw_history(axes: Axes, found: Exploration, levels: Levels) -> None:
+    path = found.path(levels)
+    axes.fill_between(path.time, path.stock[:, -1], step="post", color=style.ORANGE, linewidth=0)
+    axes.fill_between(path.time, -path.backorders, step="post", color=style.PURPLE, linewidth=0)
+    axes.axhline(0, color=style.GREY, linewidth=0.8)
+    axes.set(title=f"The line under {format_levels(levels)}", ylabel="Net inventory")
+    axes.set_xlim(0, path.time[-1])
+    axes.yaxis.set_major_locator(MaxNLocator(integer=True))
+    axes.tick_params(labelbottom=False)
+
+    strips = axes.inset_axes((0, -0.3, 1, 0.2), sharex=axes)
+    spells = np.column_stack([path.time[:-1], np.diff(path.time)])
+    for row, gate in enumerate(gates(found.line, Policy(levels))):
+        closed = spells[~path.gate_open[:-1, gate.machine]].tolist()
+        strips.broken_barh([(0, path.time[-1])], (row - 0.35, 0.7), facecolor=style.PALE)
+        strips.broken_barh(closed, (row - 0.35, 0.7), facecolor=style.RED, antialiased=False)
+    strips.set_yticks(range(len(levels)), [f"$T_{row + 1}$ closed" for row in range(len(levels))])
+    strips.set(xlabel="Time", ylim=(len(levels) - 0.5, -0.5))
+    strips.grid(False)
