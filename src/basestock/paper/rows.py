@@ -27,5 +27,6 @@ def csv_cell(value: Any) -> str:
     return "" if value is None else str(value)
 
 
-def percent_above(value: float, base: float) -> float:
+def percent_above(value: Any, base: Any) -> Any:
+    """Of numbers, or of whole columns."""
     return 100 * (value / base - 1)
