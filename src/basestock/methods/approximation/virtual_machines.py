@@ -22,7 +22,7 @@ from basestock.model.results import Result, price
 
 
 def evaluate(line: Line, policy: Policy, reading: Reading) -> Result:
-    targets, groups = checked_targets(line, policy), _groups(line)
+    targets, groups = checked_targets(line, policy), machine_groups(line)
     times = (phase_type.fit(1.0, 1.0),) * len(groups)
     shift = 1 if reading.rates == "gated" else 0
     limits = [Gate(max(k - shift, 0), len(groups), level) for k, level in enumerate(targets[:-1])]
@@ -58,7 +58,7 @@ def _stages(line: Line) -> list[slice]:
     return [slice(*ends) for ends in itertools.pairwise([0, *itertools.accumulate(line.stages)])]
 
 
-def _groups(line: Line) -> list[slice]:
+def machine_groups(line: Line) -> list[slice]:
     """The machines in each virtual machine, and then the last machine."""
     *earlier, last = _stages(line)
     split = [slice(last.start, last.stop - 1), slice(last.stop - 1, last.stop)]
@@ -72,4 +72,4 @@ def _job_costs(line: Line, reading: Reading) -> list[float]:
     costs = (
         [0.0, *stage_costs] if reading.wip_pricing == "printed" else [*stage_costs, stage_costs[-1]]
     )
-    return costs[: len(_groups(line))]
+    return costs[: len(machine_groups(line))]

@@ -1,0 +1,64 @@
+"""Pictures of a policy at work: where it runs each machine, and a stretch of its life."""
+
+import numpy as np
+from matplotlib.colors import ListedColormap
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+from matplotlib.ticker import MaxNLocator
+
+from basestock.methods.mdp.optimum import Optimum
+from basestock.methods.simulation.path import SamplePath
+from basestock.presentation.plots import style
+
+_WORKS = "#BBDDF2"
+
+
+def switching_curves(optimum: Optimum, targets: tuple[int, ...], jobs: int, backlog: int) -> Figure:
+    """Where each of two machines works, under the optimum and under these base-stock levels."""
+    total, finished_goods = targets
+    net, queue = np.arange(-backlog, finished_goods + 4), np.arange(jobs + 1)
+    works = np.array([[optimum.works([j], int(i)) for i in net] for j in queue])
+    edges = np.append(net, net[-1] + 1) - 0.5
+    ceilings = (
+        np.maximum(total - np.maximum(net, 0), 0) - 0.5,
+        np.where(net < finished_goods, jobs + 1, 0.5),
+    )
+    fig, panels = style.figure(columns=2, sharey=True)
+    for machine, (axes, ceiling) in enumerate(zip(panels, ceilings, strict=True)):
+        shades = ListedColormap(["white", _WORKS])
+        axes.pcolormesh(net, queue, works[:, :, machine], cmap=shades, vmin=0, vmax=1)
+        limit = axes.stairs(ceiling, edges, baseline=None, color=style.RED, lw=2, ls="--")
+        axes.set(title=f"Machine {machine + 1}", xlabel="Net inventory", ylim=(-0.5, jobs + 0.5))
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
+        axes.grid(False)
+    panels[0].set(ylabel="Jobs at machine 2")
+    labels = ["the optimal policy works", "base stock stops"]
+    fig.legend([Patch(color=_WORKS), limit], labels, loc="outside upper center", ncols=2)
+    return fig
+
+
+def sample_path(path: SamplePath, targets: tuple[int, ...]) -> Figure:
+    """Stock against the first and last targets, over the times at which each machine works."""
+    fig, (stock, machines) = style.figure(4.6, rows=2, sharex=True, height_ratios=[3, 1.1])
+    total = path.stock.sum(axis=1)
+    stock.step(path.time, total, where="post", color=style.ORANGE, lw=2.2, label="all stock")
+    stock.step(path.time, path.net_inventory, where="post", color=style.BLUE, label="net inventory")
+    for name, level in (("$T_1$", targets[0]), (f"$T_{len(targets)}$", targets[-1])):
+        stock.axhline(level, color=style.GREY, ls="--", lw=0.9)
+        stock.text(1.01, level, name, transform=stock.get_yaxis_transform(), va="center")
+    stock.axhline(0, color=style.INK, lw=0.8)
+    stock.yaxis.set_major_locator(MaxNLocator(integer=True))
+    stock.set(ylabel="Units", xlim=(0, path.time[-1]))
+    for states, colour, label in (
+        (path.working, style.BLUE, "working"),
+        (~path.gate_open, "#F3C9A8", "held by the policy"),
+    ):
+        for machine, on in enumerate(states[:-1].T, start=1):
+            spans = list(zip(path.time[:-1][on], np.diff(path.time)[on], strict=True))
+            name = label if machine == 1 else None
+            machines.broken_barh(spans, (machine - 0.35, 0.7), color=colour, lw=0.2, label=name)
+    machines.set(xlabel="Time", ylabel="Machine", yticks=range(1, path.stock.shape[1] + 1))
+    machines.invert_yaxis()
+    machines.grid(False)
+    fig.legend(loc="outside upper center", ncols=4)
+    return fig

@@ -1,0 +1,62 @@
+"""The figures that carry the book's verdict on the paper."""
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from basestock.presentation.plots import style
+from basestock.presentation.plots.charts import draw_by_example, draw_curves
+
+
+def verdict(policies: pd.DataFrame, above_optimum: pd.DataFrame) -> Figure:
+    """From the frames of the same names in `tables`."""
+    fig, (ranking, digits) = style.figure(6.2, rows=2, sharex=True, height_ratios=[3, 2])
+    names = {
+        "best_pct": "best base stock",
+        "approx_pct": "the paper's approximate levels",
+        "conwip_pct": "best CONWIP",
+    }
+    draw_by_example(ranking, above_optimum, names, "Cost above the optimum, %")
+    ranking.set(title="The policies: how near the optimum is each?", xlabel="")
+    ranking.margins(y=0.16)
+    ranking.set_ylim(bottom=0)
+    ranking.legend(loc="upper center", ncols=3, columnspacing=1, handletextpad=0.1)
+    draw_by_example(digits, policies, {"best_gap_pct": ""}, "Published above exact, %", bands=True)
+    digits.set(title="The figures: how far off is the published cost of the best levels?")
+    return fig
+
+
+def noise_limits(costs: pd.DataFrame) -> Figure:
+    """Each published cost against the range that its simulation's noise allows."""
+    fig, axes = style.figure(4)
+    x = costs["example"] + costs["policy"].map({"best": -0.27, "approx": 0, "conwip": 0.27})
+    reach = costs["lowest_pct"], costs["highest_pct"]
+    axes.vlines(x, *reach, color="#C9DFEE", lw=2.4, label="reach of the noise")
+    for rows, marker, colour, label in (
+        (costs["explained"], ".", style.BLUE, "within it"),
+        (~costs["explained"], "x", style.RED, "beyond it"),
+    ):
+        axes.plot(x[rows], costs["gap_pct"][rows], marker, color=colour, label=label)
+    axes.axhline(0, color=style.GREY, linewidth=0.8)
+    axes.set(xlabel="Example", ylabel="Published cost above exact, %")
+    axes.margins(x=0.01)
+    style.legend_above(fig, axes)
+    return fig
+
+
+def matches_by_cutoff(matches: pd.DataFrame) -> Figure:
+    """A panel for each number of stages, and a curve for each reading."""
+    groups = matches.groupby("stages")
+    fig, panels = style.figure(3.8, columns=len(groups), squeeze=False)
+    for axes, (stages, rows) in zip(panels[0], groups, strict=True):
+        counts = rows.pivot_table("match", "cutoff", ["rates", "wip_pricing"], "sum", sort=False)
+        counts.columns = [f"WIP: {pricing}; rates: {rates}" for rates, pricing in counts.columns]
+        series = {
+            name: name for name in sorted(counts.columns, key=lambda name: name[-5:] != "gated")
+        }
+        labels = "Backlog cut-off", "Published levels matched"
+        draw_curves(axes, counts.reset_index(), "cutoff", series, *labels)
+        examples = rows["example"].nunique()
+        axes.set(title=f"{'One stage' if stages == 1 else 'Two stages'}: {examples} examples")
+        axes.set_ylim(-0.03 * examples, examples * 1.03)
+    style.legend_above(fig, axes, columns=2)
+    return fig
