@@ -103,9 +103,7 @@
     function keydown(event) {
       const move = MOVES[event.key];
       if (!move || event.altKey || event.ctrlKey || event.metaKey) return;
-      // The theme would turn the page on the left and right arrows.
       event.preventDefault();
-      event.stopPropagation();
       const moved = levels.map((level, place) => level + (move[place] ?? 0));
       if (example.policy(moved)) choose(moved);
     }
