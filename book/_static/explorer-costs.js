@@ -23,20 +23,19 @@
   }
 
   function verdict(example, policy) {
-    if (!policy.stable) {
-      const share = percentText(policy.shareOfDemand);
-      return `The line can make only ${share} of demand, so the backlog grows without end.`;
-    }
+    if (!policy.stable) return `Capacity is ${percentText(policy.shareOfDemand)} of demand.`;
     const best = example.marks.find((mark) => mark.kind === "best");
     if (String(policy.levels) === String(best.levels)) return "These are the true best levels.";
     const side = policy.aboveBest < 0 ? "below" : "above";
     const gap = `${Math.abs(policy.aboveBest).toFixed(1)}% ${side} the true best.`;
-    return policy.halfWidth ? `About ${gap} Intervals are 95%.` : gap;
+    return policy.halfWidth ? `About ${gap}` : gap;
   }
 
+  const withInterval = ({ value, halfWidth }) =>
+    costText(value.cost) + (halfWidth ? ` ± ${costText(halfWidth.cost)}` : "");
+
   explorer.summary = (policy) => {
-    const interval = policy.halfWidth ? ` ± ${costText(policy.halfWidth.cost)}` : "";
-    const cost = policy.stable ? `cost ${costText(policy.value.cost)}${interval}, ` : "";
+    const cost = policy.stable ? `cost ${withInterval(policy)}, ` : "";
     return `${levelsText(policy.levels)}: ${cost}${methodOf(policy)}`;
   };
 
@@ -58,19 +57,24 @@
       icon(kind),
       html("span", { class: "ex-name" }, `${name} `, html("span", {}, levels)),
       html("b", {}, cost),
-      badge(method),
       bar,
+      html("span", { class: "ex-method" }, method),
     ];
   }
 
   function optimumNote({ lower, upper, gridEffect, seesPhases }) {
     const meaning = seesPhases
-      ? "The dotted line is the optimum of a controller that sees each job’s phase."
-      : "The dotted line is the least cost of any policy, with or without targets.";
+      ? "The dotted line across the bars is the optimum of a controller that sees each job’s phase."
+      : "The dotted line across the bars is the least cost of any policy, with or without targets.";
     const [low, high, effect] = [lower, upper, gridEffect].map((x) => x.toFixed(3));
     const bounds = `On the solver’s grid it lies between ${low} and ${high}`;
     return `${meaning} ${bounds}; a wider grid moved it by at most ${effect}.`;
   }
+
+  explorer.footnote = ({ optimum }) => {
+    const note = optimum ? optimumNote(optimum) : "No optimum is stored for this example.";
+    return html("p", { class: "ex-note" }, `${note} A ± gives a simulation’s 95% interval.`);
+  };
 
   explorer.comparison = (example, choose) => {
     const { marks, optimum } = example;
@@ -88,7 +92,7 @@
 
     function policyRow(kind, name, policy) {
       const parts = policy.stable ? Object.keys(PARTS).map((p) => [p, policy.value[p]]) : [];
-      const cost = policy.stable ? costText(policy.value.cost) : "–";
+      const cost = policy.stable ? withInterval(policy) : "–";
       return row(kind, name, levelsText(policy.levels), cost, methodOf(policy), bar(parts));
     }
 
@@ -106,8 +110,6 @@
       const cells = row("optimum", name, "", costText(cost), "bounded", bar([["whole", cost]]));
       element.append(html("div", { class: "ex-row", "data-mark": "optimum" }, ...cells));
     }
-    const note = optimum ? optimumNote(optimum) : "No optimum is stored for this example.";
-    element.append(html("p", { class: "ex-note" }, note));
 
     function show(policy) {
       chosen.replaceChildren(...policyRow("chosen", "Your choice", policy));

@@ -57,7 +57,7 @@
       const state = open[machine] ? "open" : "closed";
       const test = `${signed(count)} ${open[machine] ? "<" : "="} ${levels[gate]}`;
       element.dataset.state = state;
-      status.textContent = `${targetName(gate)} gate ${state}: ${isLast ? "net" : "count"} ${test}`;
+      status.textContent = `${targetName(gate)} ${state}: ${isLast ? "net" : "count"} ${test}`;
     }
     return { element, show };
   }

@@ -3,6 +3,7 @@
 ((explorer) => {
   const { html, svg, set, label, targetName, signed } = explorer;
   const [WIDTH, LEFT, RIGHT, CHART, STRIP] = [340, 30, 332, 76, 14];
+  const UNSTABLE = "The line cannot keep up, so its backlog grows without end. Raise the targets.";
   const SECONDS_PER_DEMAND = 2;
   // The browser stops calling in a hidden tab; the clock must not leap on return.
   const LONGEST_STEP_MS = 100;
@@ -85,7 +86,7 @@
       slider,
       html("div", { class: "ex-buttons" }, ...controls),
     );
-    const notice = html("p", { class: "ex-notice" }, "An unstable line has no steady state to show.");
+    const notice = html("p", { class: "ex-notice" }, UNSTABLE);
     const heading = html("p", { class: "ex-heading" }, "The line under your choice");
     const element = html("div", { class: "ex-player" }, heading, body, notice);
     const runClock = clock(element, (seconds) => {

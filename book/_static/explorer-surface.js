@@ -2,7 +2,7 @@
 "use strict";
 ((explorer) => {
   const { html, svg, set, shape, label, span, targetName, costText } = explorer;
-  const [WIDTH, LEFT, TOP, BOTTOM] = [360, 36, 4, 36];
+  const [WIDTH, LEFT, TOP, BOTTOM] = [360, 40, 4, 36];
   const [TALLEST_MAP, TALLEST_CELL, WIDEST_CELL] = [230, 30, 48];
   const MOVES = { ArrowUp: [1, 0], ArrowDown: [-1, 0], ArrowRight: [0, 1], ArrowLeft: [0, -1] };
 
@@ -21,7 +21,7 @@
 
   // The optimum has no levels, so its place is on the scale: cheaper than any colour.
   function colourKey({ bandEdges, marks, optimum, policy }) {
-    const [left, start, step, top] = [36, 96, 29, 20];
+    const [left, start, step, top] = [30, 88, 31, 20];
     const best = policy(marks.find((mark) => mark.kind === "best").levels);
     const swatch = (x, kind) => svg("rect", { x, y: top, width: step, height: 12, class: kind });
     const point = (x, kind, name, cost) => [
@@ -35,11 +35,11 @@
       { class: "ex-key", viewBox: `0 0 ${WIDTH} 54`, role: "img", "aria-label": description },
       ...span([0, bandEdges.length]).map((band) => swatch(start + band * step, `ex-band-${band}`)),
       ...bandEdges.map((edge, i) =>
-        label(start + (i + 1) * step, top + 27, `${edge}%`, "middle", "ex-small"),
+        label(start + (i + 1) * step, top - 8, `${edge}%`, "middle", "ex-small"),
       ),
-      label(start + (bandEdges.length + 1) * step, top - 8, "above the best", "end", "ex-small"),
-      swatch(WIDTH - step - 12, "ex-hatched"),
-      label(WIDTH - step / 2 - 12, top + 27, "unstable", "middle", "ex-small"),
+      label(start + 4 * step, top + 27, "above the true best", "middle", "ex-small"),
+      swatch(WIDTH - step - 10, "ex-hatched"),
+      label(WIDTH - step / 2 - 10, top + 27, "unstable", "middle", "ex-small"),
     );
     if (optimum) {
       key.append(
@@ -124,7 +124,7 @@
       cells.replaceChildren(...policies.map(cell));
       marks.replaceChildren(...markShapes(example.marks, slice, grid));
       const name = targetName(2);
-      const aside = slice.length ? ` at ${name} = ${slice}; hollow marks have another ${name}` : "";
+      const aside = slice.length ? ` at ${name} = ${slice} (dotted: another ${name})` : "";
       heading.replaceChildren("Cost surface", html("span", {}, aside));
       shownSlice = String(slice);
     }

@@ -64,7 +64,8 @@
         announcer.textContent = explorer.summary(policy);
       }
       facts.replaceChildren(...describe(example));
-      body.replaceChildren(targets, readout, html("div", {}, surface, comparison), player.element);
+      const costs = html("div", {}, surface, comparison);
+      body.replaceChildren(targets, readout, costs, player.element, explorer.footnote(example));
       player.open(example);
       choose(example.marks.find((mark) => mark.kind === "paper").levels);
       root.dataset.example = example.number;
@@ -75,7 +76,7 @@
       const example = await explorer.load(number);
       if (number !== Number(picker.value)) return; // the reader has moved on
       if (example) return open(example);
-      announcer.textContent = `The data of example ${number} did not load. Try it again.`;
+      announcer.textContent = `The data of example ${number} did not load. Reload the page.`;
       facts.replaceChildren(announcer.textContent);
       body.replaceChildren();
       delete root.dataset.example;

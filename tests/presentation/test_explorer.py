@@ -6,7 +6,9 @@ import numpy as np
 import pytest
 
 from basestock import Policy, UnstablePolicyError, evaluate, example
+from basestock.methods.simulation.estimate import stream
 from basestock.methods.simulation.path import SamplePath
+from basestock.methods.simulation.runs import Runs
 from basestock.paper.recomputed import recompute
 from basestock.paper.storage import STORED, write_atomically
 from basestock.presentation.explorer import costs, exploration, grid, paths
@@ -81,7 +83,7 @@ def test_simulated_intervals_cover_the_exact_values_and_beat_plain_ones():
     assert (values[:, truth == 0] == 0).all()
     assert values[..., 0] == pytest.approx(values[..., 1:4].sum(axis=-1))
 
-    plain = costs.Runs(line, [Policy(batch[0])], costs.stream(0)).warm_up(2048).advance(6000)
+    plain = Runs(line, [Policy(batch[0])], stream(0)).warm_up(2048).advance(6000)
     assert half_widths[:, 0, 0].max() < plain.results()[0].half_width / 5
 
 

@@ -8,7 +8,8 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 from matplotlib.ticker import MaxNLocator
 
-from basestock.model.policy import Policy, format_levels, gates
+from basestock.methods.simulation.path import SamplePath
+from basestock.model.policy import Gate, Policy, format_levels, gates
 from basestock.presentation.explorer.exploration import BAND_EDGES, MARK_NAMES, Exploration
 from basestock.presentation.plots import style
 from basestock.search.space import Levels
@@ -19,10 +20,14 @@ _MARK_COLOURS = {"markerfacecolor": "white", "markeredgecolor": style.INK, "line
 
 def still(found: Exploration, levels: Levels) -> Figure:
     """The cost surface through these levels, beside the line's history under them."""
-    fig, (surface, history) = style.figure(4.2, columns=2, width_ratios=(1.2, 1))
+    fig, (surface, right) = style.figure(4.2, columns=2, width_ratios=(1.2, 1))
+    history, strips = right.get_subplotspec().subgridspec(2, 1, height_ratios=(5, 1)).subplots()
+    right.remove()
     _draw_surface(fig, surface, found, levels[2:])
     _draw_marks(surface, found, levels[2:])
-    _draw_history(history, found, levels)
+    path = found.path(levels)
+    _draw_net_inventory(history, path, levels)
+    _draw_gates(strips, path, gates(found.line, Policy(levels)))
     fig.legend(*surface.get_legend_handles_labels(), loc="outside lower center", ncols=2)
     return fig
 
@@ -59,8 +64,7 @@ def _draw_marks(axes: Axes, found: Exploration, rest: Levels) -> None:
         axes.plot([], [], marker="d", markersize=7, label=label, **_MARK_COLOURS)
 
 
-def _draw_history(axes: Axes, found: Exploration, levels: Levels) -> None:
-    path = found.path(levels)
+def _draw_net_inventory(axes: Axes, path: SamplePath, levels: Levels) -> None:
     axes.fill_between(path.time, path.stock[:, -1], step="post", color=style.ORANGE, linewidth=0)
     axes.fill_between(path.time, -path.backorders, step="post", color=style.PURPLE, linewidth=0)
     axes.axhline(0, color=style.GREY, linewidth=0.8)
@@ -69,12 +73,14 @@ def _draw_history(axes: Axes, found: Exploration, levels: Levels) -> None:
     axes.yaxis.set_major_locator(MaxNLocator(integer=True))
     axes.tick_params(labelbottom=False)
 
-    strips = axes.inset_axes((0, -0.3, 1, 0.2), sharex=axes)
+
+def _draw_gates(axes: Axes, path: SamplePath, policy_gates: tuple[Gate, ...]) -> None:
     spells = np.column_stack([path.time[:-1], np.diff(path.time)])
-    for row, gate in enumerate(gates(found.line, Policy(levels))):
+    for row, gate in enumerate(policy_gates):
         closed = spells[~path.gate_open[:-1, gate.machine]].tolist()
-        strips.broken_barh([(0, path.time[-1])], (row - 0.35, 0.7), facecolor=style.PALE)
-        strips.broken_barh(closed, (row - 0.35, 0.7), facecolor=style.RED, antialiased=False)
-    strips.set_yticks(range(len(levels)), [f"$T_{row + 1}$ closed" for row in range(len(levels))])
-    strips.set(xlabel="Time", ylim=(len(levels) - 0.5, -0.5))
-    strips.grid(False)
+        axes.broken_barh([(0, path.time[-1])], (row - 0.35, 0.7), facecolor=style.PALE)
+        axes.broken_barh(closed, (row - 0.35, 0.7), facecolor=style.RED, antialiased=False)
+    rows = range(len(policy_gates))
+    axes.set_yticks(rows, [f"$T_{row + 1}$ closed" for row in rows])
+    axes.set(xlabel="Time", xlim=(0, path.time[-1]), ylim=(len(rows) - 0.5, -0.5))
+    axes.grid(False)
