@@ -1,0 +1,1 @@
+"""The measurements. Each returns a `Report`, or raises when answers disagree."""

@@ -1,0 +1,107 @@
+"""Example 1 simulated under one policy and under many, against two SimPy models."""
+
+import itertools
+from collections.abc import Sequence
+from statistics import median
+from typing import NamedTuple
+
+import numpy as np
+
+from basestock import Policy, evaluate, example
+from basestock.methods.simulation import draws
+from basestock.methods.simulation.recursion import CHUNK, REPLICATIONS
+from basestock.methods.simulation.runs import Runs
+from benchmarks.machine import versioned
+from benchmarks.peers.simpy_callbacks import CallbackModel
+from benchmarks.peers.simpy_processes import ProcessModel
+from benchmarks.report import (
+    Figure,
+    Report,
+    check_agreement,
+    duration,
+    rounded,
+    table,
+    times,
+    verdict,
+)
+from benchmarks.timing import timed
+
+LINE, SEED = example(1), np.random.SeedSequence(1995)
+PEERS = {"processes": ProcessModel, "callbacks": CallbackModel}
+
+_ROUNDS = 5
+# Policy-demands in one round.
+_OUR_WORK, _PEER_WORK = 2**26, 2**15
+_WARM_UP = 2_048
+_PATH_TOLERANCE = 1e-8
+_HALF_WIDTHS = 2.5
+
+
+class Pace(NamedTuple):
+    building: float  # seconds
+    rate: float  # policy-demands a second
+
+
+def one_policy() -> Report:
+    return _compare("simulation", [Policy((11, 3))], "Demands", target=1_000)
+
+
+def many_policies() -> Report:
+    policies = [Policy(levels) for levels in itertools.product(range(9, 17), range(1, 5))]
+    return _compare("shared-draws", policies, "Policy-demands", target=4_000)
+
+
+def our_draws(demands: int) -> list[list[float]]:
+    """The times that the first replication meets: each machine's, then demand's."""
+    streams, scratch = draws.sources(LINE, SEED), np.empty(CHUNK * REPLICATIONS)
+    drawn = np.empty((LINE.machines + 1, demands // CHUNK, len(scratch)))
+    for source, chunk in np.ndindex(drawn.shape[:2]):
+        draws.fill(drawn[source, chunk], scratch, streams, source, chunk)
+    return drawn.reshape(len(drawn), -1)[:, ::REPLICATIONS].tolist()
+
+
+def peer_pace(style: str, policies: Sequence[Policy], demands: int) -> Pace:
+    """The peer is handed our draws, so it must find the very same costs."""
+    drawn = our_draws(demands)
+    built = timed(lambda: [PEERS[style](LINE, policy.targets, drawn) for policy in policies])
+    run = timed(lambda: [model.run() for model in built.value])
+    rates = [*LINE.holding_costs, LINE.backorder_cost]
+    costs = np.array(run.value) @ rates * LINE.demand_rate / demands
+    our_costs = Runs(LINE, policies, SEED).advance(demands).costs()[:, 0]
+    for policy, ours, theirs in zip(policies, our_costs, costs, strict=True):
+        check_agreement(f"the costs of {policy}", ours, theirs, _PATH_TOLERANCE * ours)
+    return Pace(built.cpu, len(policies) * demands / run.cpu)
+
+
+def _our_pace(policies: Sequence[Policy], exact_costs: Sequence[float]) -> Pace:
+    runs, building, _ = timed(lambda: Runs(LINE, policies, SEED))
+    runs.warm_up(_WARM_UP)
+    seconds = timed(lambda: runs.advance(_OUR_WORK / REPLICATIONS / len(policies))).cpu
+    for result, exact in zip(runs.results(), exact_costs, strict=True):
+        allowed = _HALF_WIDTHS * (result.half_width or 0)
+        check_agreement(f"simulated and exact {result.policy}", result.cost, exact, allowed)
+    return Pace(building, len(policies) * REPLICATIONS * runs.demands / seconds)
+
+
+def _compare(name: str, policies: Sequence[Policy], counted: str, target: int) -> Report:
+    exact_costs = [evaluate(LINE, policy.targets, method="exact").cost for policy in policies]
+    demands = _PEER_WORK // len(policies)
+    rounds = [
+        [_our_pace(policies, exact_costs), *(peer_pace(s, policies, demands) for s in PEERS)]
+        for _ in range(_ROUNDS)
+    ]
+    ours, *peers = paces = [
+        Pace(median(pace.building for pace in each), median(pace.rate for pace in each))
+        for each in zip(*rounds, strict=True)
+    ]
+    ratios = {style: ours.rate / peer.rate for style, peer in zip(PEERS, peers, strict=True)}
+    rows = table(
+        ["", "basestock", *(f"SimPy, {style}" for style in PEERS)],
+        ["Building", *(duration(pace.building) for pace in paces)],
+        ["A second", f"{rounded(ours.rate / 1e6)} million", *(rounded(p.rate) for p in peers)],
+        ["Ratio", "", *(f"**{times(ratio)}**" for ratio in ratios.values())],
+        ["Target", "", *(verdict(times(target), ratio >= target) for ratio in ratios.values())],
+    )
+    figures = [Figure(f"{name}-against-simpy-{style}", r, "ratio") for style, r in ratios.items()]
+    rate = Figure(name, ours.rate, f"{counted.lower()}/s")
+    return Report([f"{counted} simulated, beside {versioned('SimPy')}:", rows], [rate, *figures])

@@ -1,0 +1,58 @@
+"""What a part of the benchmarks hands back, and how its numbers are written."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+
+class BenchmarkError(Exception):
+    """Two answers disagree, or a measurement could not be made. The run fails."""
+
+
+class Figure(NamedTuple):
+    benchmark: str
+    value: float
+    unit: str
+
+
+@dataclass(frozen=True)
+class Report:
+    blocks: list[str]  # Markdown tables and paragraphs
+    figures: list[Figure]
+
+
+def check_agreement(what: str, first: float, second: float, allowed: float) -> None:
+    if not abs(first - second) <= allowed:
+        raise BenchmarkError(
+            f"{what} disagree: {first:.10g} and {second:.10g} are more than {allowed:.2g} apart"
+        )
+
+
+def table(header: Sequence[str], *rows: Sequence[str]) -> str:
+    """Markdown, padded so that it also reads in a terminal. Numbers align to the right."""
+    first, *others = (max(3, *map(len, column)) for column in zip(header, *rows, strict=True))
+    rule = ["-" * first, *("-" * (width - 1) + ":" for width in others)]
+    return "\n".join(
+        f"| {' | '.join([name.ljust(first), *map(str.rjust, cells, others)])} |"
+        for name, *cells in (header, rule, *rows)
+    )
+
+
+def rounded(value: float, digits: int = 3) -> str:
+    """To these significant digits, never with an exponent."""
+    value = float(f"{value:.{digits}g}")
+    places = digits - 1 - math.floor(math.log10(value)) if value else 0
+    return f"{value:,.{max(places, 0)}f}"
+
+
+def duration(seconds: float) -> str:
+    return f"{rounded(1e3 * seconds, 2)} ms" if seconds < 0.0995 else f"{rounded(seconds, 2)} s"
+
+
+def times(ratio: float) -> str:
+    return f"{rounded(ratio)}×"
+
+
+def verdict(target: str, is_met: bool) -> str:
+    return f"{target}, {'met' if is_met else 'missed'}"

@@ -1,0 +1,69 @@
+"""The benchmarks' guards and peer models, on problems too small to time."""
+
+import importlib
+import math
+from pathlib import Path
+
+import pytest
+
+from basestock import Grid, Policy, example, solve_mdp
+
+ROOT = Path(__file__).resolve().parents[1]
+
+
+@pytest.fixture
+def load(monkeypatch):
+    monkeypatch.syspath_prepend(ROOT)
+    return lambda name: importlib.import_module(f"benchmarks.{name}")
+
+
+@pytest.mark.parametrize("answer", [1.2, math.nan])
+def test_a_disagreement_fails_the_run_and_saves_nothing(load, monkeypatch, answer):
+    command = load("__main__")
+    monkeypatch.setattr(
+        command, "_measure", lambda _: load("report").check_agreement("costs", 1, answer, 0.1)
+    )
+    monkeypatch.setattr(command, "_save", lambda *_: pytest.fail("saved"))
+    with pytest.raises(SystemExit, match="Failed: storm"):
+        command.main(["storm", "--save"])
+
+
+def test_saving_a_part_leaves_the_rest_of_the_page(load, tmp_path):
+    saving, page = load("saving"), tmp_path / "page.md"
+    page.write_text("a\n<!-- begin x -->\nold\n<!-- end x -->\nb\n<!-- begin y -->\nc\n")
+    saving.save_block("x", "new", page)
+    with pytest.raises(load("report").BenchmarkError, match="no place for y"):
+        saving.save_block("y", "new", page)
+    assert (
+        page.read_text() == "a\n<!-- begin x -->\n\nnew\n\n<!-- end x -->\nb\n<!-- begin y -->\nc\n"
+    )
+
+
+def test_saving_a_figure_keeps_the_others(load, tmp_path):
+    saving, figure, path = load("saving"), load("report").Figure, tmp_path / "figures.csv"
+    saving.save_figures([figure("a", 1.5, "s"), figure("b", 2.5, "s")], path)
+    saving.save_figures([figure("a", 3.5, "s")], path)
+    assert path.read_text() == "benchmark,value,unit\na,3.5,s\nb,2.5,s\n"
+
+
+@pytest.mark.parametrize(
+    ("package", "module", "model"),
+    [("stormpy", "storm_mdp", "StormModel"), ("mdpsolver", "mdpsolver_mdp", "MdpsolverModel")],
+)
+def test_a_peer_solves_the_same_decision_process(load, package, module, model):
+    pytest.importorskip(package)
+    line, grid = example(1), Grid(4, 8, 3)
+    peer, ours = (
+        getattr(load(f"peers.{module}"), model)(line, grid),
+        solve_mdp(line, grid=grid, tolerance=1e-6),
+    )
+    peer.solve()
+    assert peer.states == ours.states
+    assert peer.cost() == pytest.approx(ours.cost, abs=1e-3)
+
+
+@pytest.mark.parametrize("style", ["processes", "callbacks"])
+def test_simpy_follows_the_same_path(load, style):
+    pytest.importorskip("simpy")
+    # It raises unless the costs agree to eight digits.
+    load("parts.simulation").peer_pace(style, [Policy((11, 3)), Policy((9, 0))], demands=512)
