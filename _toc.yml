@@ -1,2 +1,43 @@
 format: jb-book
 root: book/introduction
+parts:
+  - caption: The model
+    chapters:
+      - file: book/formulation
+      - file: book/policies
+      - file: book/explorer
+  - caption: The approximation
+    chapters:
+      - file: book/single-stage
+      - file: book/multi-stage
+      - file: book/non-exponential
+  - caption: The paper's studies
+    chapters:
+      - file: book/optimal-costs
+      - file: book/against-the-optimum
+      - file: book/multi-stage-lines
+      - file: book/erlang-lines
+  - caption: The verdict
+    chapters:
+      - file: book/scorecard
+      - file: book/differences
+  - caption: Beyond the paper
+    chapters:
+      - file: book/unsolved
+      - file: book/refined
+      - file: book/rivals
+      - file: book/own-line
+      - file: book/conclusions
+  - caption: Reference
+    chapters:
+      - file: book/notation
+      - file: book/paper-map
+      - file: book/references
+  - caption: Manual
+    chapters:
+      - file: docs/command-line
+      - file: docs/line-file
+      - file: docs/python
+      - file: docs/publishing
+      - file: docs/architecture
+      - file: docs/performance

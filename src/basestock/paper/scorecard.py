@@ -2,11 +2,11 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 
 from basestock.paper import published
 from basestock.paper.recomputed import Priced, Recomputed
-from basestock.paper.rows import percent_above
+from basestock.paper.rows import csv_text, percent_above
 
 COST_LIMITS = (1.0, 5.0)  # percent: agrees, close
 PERCENTAGE_LIMITS = (1.0, 3.0)  # points
@@ -58,6 +58,10 @@ def tally(cells: Sequence[Cell]) -> dict[str, dict[str, int]]:
         for question in QUESTIONS
         if any(cell.question == question for cell in cells)
     }
+
+
+def as_csv(cells: Sequence[Cell]) -> str:
+    return csv_text([asdict(cell) for cell in cells])
 
 
 def verdicts_of(question: str) -> tuple[str, ...]:

@@ -71,8 +71,8 @@ class Chapter:
     def table(
         self,
         frame: pd.DataFrame,
-        name: str,
-        caption: str,
+        name: str | None,
+        caption: str | None,
         formats: Mapping[str, _markdown.Format] | None = None,
         show: _markdown.Columns | None = None,
         folded: bool = False,
@@ -81,15 +81,16 @@ class Chapter:
 
         Args:
             frame: The table. Its index is left out, and its cells are never read as markup.
-            name: The file's name, without its suffix.
-            caption: Markdown.
+            name: The file's name, without its suffix; None to save nothing.
+            caption: Markdown; None to show nothing.
             formats: By column, a format such as `.1f` or `{:+.1f}%`, or a function of the value.
             show: The columns to show, or a mapping from those to their headings in Markdown.
             folded: Show only the caption until the reader opens it.
         """
-        markdown = _markdown.table_markdown(frame, caption, formats or {}, show, folded)
-        self.file(f"{name}.csv", _markdown.csv_text(frame))
-        self.say(markdown)
+        if caption is not None:
+            self.say(_markdown.table_markdown(frame, caption, formats or {}, show, folded))
+        if name is not None:
+            self.file(f"{name}.csv", _markdown.csv_text(frame))
 
     def figure(self, fig: Figure, name: str, caption: str, alt: str) -> None:
         """Save a figure as `<name>.png`, close it, and show it over a caption in Markdown."""

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 from basestock.model.results import Result
 
-_STANDING = {
+STANDING = {
     "exact": "exact",
     "simulation": "simulated",
     "approximation": "approximate",
@@ -28,11 +28,7 @@ def interval(value: float, half_width: float | None) -> str:
 def cost(result: Result) -> str:
     """The cost, and how far to trust it."""
     confidence = "" if result.half_width is None else ", 95% interval"
-    return f"{interval(result.cost, result.half_width)} ({standing(result)}{confidence})"
-
-
-def standing(result: Result) -> str:
-    return _STANDING[result.method]
+    return f"{interval(result.cost, result.half_width)} ({STANDING[result.method]}{confidence})"
 
 
 def fill_rate(result: Result) -> str:

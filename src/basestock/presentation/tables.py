@@ -1,7 +1,7 @@
 """The studies' results as data frames. Columns that start with `paper` hold published values."""
 
 import dataclasses
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import pandas as pd
@@ -19,6 +19,13 @@ LINE_HEADINGS = {
     "mean_demand_interval": "Demand interval",
     "holding_costs": "$h$",
     "backorder_cost": r"$\pi$",
+}
+_PERCENTAGES = {
+    "best_over_optimal_pct": "the paper's best levels above the optimum",
+    "approx_over_optimal_pct": "its approximate levels above the optimum",
+    "conwip_over_optimal_pct": "its CONWIP level above the optimum",
+    "approx_over_best_pct": "its approximate levels above its best",
+    "conwip_over_best_pct": "its CONWIP level above its best",
 }
 
 
@@ -155,15 +162,64 @@ def rivals(records: Sequence[Recomputed]) -> pd.DataFrame:
         saving_pct=100 * (1 - frame["best_cost"] / classical),
         saving_half_width=100 * frame["classical_base_stock_half_width"].fillna(0) / classical,
         first_is_slowest=[line.mean_times[0] == max(line.mean_times) for line in shapes],
-        last_is_slowest=[line.mean_times[-1] == max(line.mean_times) for line in shapes],
     )
 
 
 def tally(cells: Sequence[Cell]) -> pd.DataFrame:
     return pd.DataFrame(
         [
-            (question.capitalize(), sum(counts.values()), *counts.values())
+            (question[0].upper() + question[1:], sum(counts.values()), *counts.values())
             for question, counts in scorecard.tally(cells).items()
         ],
         columns=["question", "cells", "agree_or_same", "close_or_equivalent", "differ"],
+    )
+
+
+def scorecard_parts(cells: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
+    """The cells of each published column and question, under a title."""
+    for (table, column, question), rows in cells.groupby(
+        ["table", "column", "question"], sort=False
+    ):
+        yield f"Table {table}: {_PERCENTAGES.get(column, question)}", rows
+
+
+def entry(value: float | tuple[int, ...]) -> str:
+    """A cell of the scorecard, which holds levels or a number."""
+    return ", ".join(map(str, value)) if isinstance(value, tuple) else f"{value:.2f}"
+
+
+def noise_by_design(picks: pd.DataFrame) -> pd.DataFrame:
+    """Means over the examples, whose reruns are independent, with 95% intervals."""
+    rows = []
+    for (hours, draws), group in picks.groupby(["hours", "draws"]):
+        row = {"hours": hours, "draws": draws, "wrong_pct": group["wrong_pct"].mean()}
+        for name, digits in (("noise", 2), ("wrong", 0), ("regret", 2), ("bias", 2)):
+            error = (group[f"{name}_half_width"] ** 2).sum() ** 0.5 / len(group)
+            mean = f"{group[f'{name}_pct'].mean():.{digits}f}".replace("-", "−")
+            row[name] = f"{mean} ± {error:.{digits}f}"
+        rows.append(row)
+    return pd.DataFrame(rows)
+
+
+def regret_by_kind_of_line(tests: pd.DataFrame) -> pd.DataFrame:
+    """From the stored random lines."""
+    kinds = {"All": tests}
+    kinds |= {f"{n} stage{'s' * (n > 1)}": rows for n, rows in tests.groupby("stages")}
+    for condition, name in (
+        ("machines <= 4", "Up to 4 machines"),
+        ("machines > 4", "More machines"),
+        ("load < 0.7", "Load below 70%"),
+        ("load >= 0.7", "Higher load"),
+    ):
+        kinds[name] = tests.query(condition)
+    return pd.DataFrame(
+        {
+            "kind": kind,
+            "lines": len(rows),
+            "mean": rows["refined_pct"].mean(),
+            "percentile_95": rows["refined_pct"].quantile(0.95),
+            "worst": rows["refined_pct"].max(),
+            "paper_mean": rows["approximation_pct"].mean(),
+        }
+        for kind, rows in kinds.items()
     )

@@ -90,14 +90,15 @@ def _unlinked(shared: np.ndarray) -> np.ndarray:
 
 def _picks(table: np.ndarray, truth: np.ndarray, best: int) -> Row:
     winner = table.argmin(axis=0)
-    bias = 100 * (table.min(axis=0) / truth[winner] - 1)
-    return {
-        "noise_pct": 100 * table[best].std(ddof=1) / truth[best],
-        "wrong_pct": 100 * np.mean(winner != best),
-        "regret_pct": 100 * (truth[winner].mean() / truth[best] - 1),
-        "bias_pct": bias.mean(),
-        "bias_half_width": half_width(bias),
-    }
+    noise = 100 * table[best].std(ddof=1) / truth[best]
+    row = {"noise_pct": noise, "noise_half_width": 1.96 * noise / np.sqrt(2 * (REPEATS - 1))}
+    for name, shares in (
+        ("wrong", winner != best),
+        ("regret", truth[winner] / truth[best] - 1),
+        ("bias", table.min(axis=0) / truth[winner] - 1),
+    ):
+        row |= {f"{name}_pct": 100 * shares.mean(), f"{name}_half_width": 100 * half_width(shares)}
+    return row
 
 
 def _judged(number: int, name: str, exact: float, sample: np.ndarray, bias: float) -> Row:

@@ -1,0 +1,83 @@
+"""Where the paper is unclear or disagrees with itself, with computed evidence."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from basestock.paper import published, scorecard, workers
+from basestock.paper.claims import TABLE_4, column_mean
+from basestock.paper.experiments import stopping
+from basestock.paper.published import SOLVED_IN_PAPER
+from basestock.paper.recomputed import Recomputed
+from basestock.paper.rows import percent_above
+from basestock.presentation import tables
+
+_ROUNDING = 0.2  # points that rounding three printed percentages can account for
+
+_Entry = tuple[str, str, str]
+
+
+def in_the_paper(records: Sequence[Recomputed]) -> pd.DataFrame:
+    entries = [
+        *_which_machines_stop(records),
+        _approximation(records),
+        (
+            "Table 3 does not list the stages",
+            "A stage ends where the holding cost changes",
+            "Each line then has two stages, and Table 4 gives each three targets",
+        ),
+        (
+            "Examples 47 to 50 have four machines and three holding costs",
+            "The WIP cost repeats",
+            "Table 4 gives them two targets, so one stage; 47 and 48 are 39 and 40 with Erlang-4",
+        ),
+        *_inconsistent_rows(),
+        _averages(),
+    ]
+    return pd.DataFrame(entries, columns=["point", "reading", "evidence"])
+
+
+def _which_machines_stop(records: Sequence[Recomputed]) -> list[_Entry]:
+    solved = [record for record in records if record.number in SOLVED_IN_PAPER]
+    if not solved:
+        return []
+    gaps = tables.of(workers.each(stopping.gaps, solved)).abs().mean()
+    evidence = (
+        f"Table 2's base-stock costs are off by {gaps['last_machine']:.1f}% on average under this "
+        f"reading, and by {gaps['whole_stage']:.1f}% if the whole stage stops"
+    )
+    return [("Section 2 says a stage stops at its target", "Only its last machine stops", evidence)]
+
+
+def _approximation(records: Sequence[Recomputed]) -> _Entry:
+    tally = scorecard.tally(scorecard.score(records))
+    return (
+        "(3.5) and (3.10) leave jobs unpriced; (3.7) runs empty machines; the cut-off is unstated",
+        "All jobs are priced, rates are gated, and the cut-off is low",
+        f"That matches {tally[scorecard.RECONSTRUCTED]['same']} of {len(records)} published "
+        f"levels; the printed equations match {tally[scorecard.AS_PRINTED]['same']}",
+    )
+
+
+def _inconsistent_rows() -> list[_Entry]:
+    entries = []
+    for number, row in published.table(2).items():
+        costs, printed = published.published_costs(number), float(row["approx_over_best_pct"])
+        implied = percent_above(costs["approx"], costs["best"])
+        if abs(implied - printed) > _ROUNDING:
+            point = f"Table 2, example {number}, prints {printed}% in its last column"
+            entries.append((point, "Graded as printed", f"Its other columns imply {implied:.1f}%"))
+    return entries
+
+
+def _averages() -> _Entry:
+    means = (
+        column_mean("approx_over_optimal_pct", SOLVED_IN_PAPER),
+        column_mean("approx_over_best_pct", SOLVED_IN_PAPER),
+        column_mean("approx_over_best_pct", TABLE_4),
+    )
+    return (
+        "The text averages the approximation's losses at 7.3%, 2.2% and around 5%",
+        "Graded as stated",
+        "The columns average {:.1f}%, {:.1f}% and {:.1f}%".format(*means),
+    )
