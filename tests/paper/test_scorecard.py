@@ -1,0 +1,63 @@
+import dataclasses
+import math
+
+import pytest
+
+from basestock.paper import published, scorecard
+from basestock.paper.claims import claims
+from basestock.paper.recomputed import Priced, approximate_levels, recompute, reconstruction
+
+
+@pytest.fixture(scope="module")
+def record():
+    return recompute(8)
+
+
+@pytest.mark.parametrize(
+    ("difference", "verdict"),
+    [(-1, "agrees"), (1.01, "close"), (-5, "close"), (5.01, "differs"), (math.nan, "differs")],
+)
+def test_the_rule_for_costs(difference, verdict):
+    assert scorecard.grade(difference, scorecard.COST_LIMITS) == verdict
+
+
+@pytest.mark.parametrize(("number", "tables"), [(14, (1, 2)), (42, (4,))])
+def test_every_result_column_gets_a_verdict(number, tables):
+    inputs = {"example", *published.table(3)[28]}
+    columns = {(t, column) for t in tables for column in published.table(t)[number].keys() - inputs}
+    cells = scorecard.score([recompute(number)])
+    assert {(cell.table, cell.column) for cell in cells} == columns
+    assert len(cells) == len(columns) + 1  # the approximation is scored twice
+
+
+def test_cost_and_optimality_are_separate_questions(record):
+    cells = {(cell.column, cell.question): cell for cell in scorecard.score([record])}
+    optimum = cells["optimal_cost", scorecard.OPTIMUM]
+    # 19.3321 and (8,5) are from an independent program.
+    assert optimum.difference == pytest.approx(100 * (19.62 / 19.3321 - 1), abs=0.05)
+    assert optimum.verdict == "close"
+    levels = cells["best_targets", scorecard.BEST_LEVELS]
+    assert (levels.published, levels.recomputed, levels.verdict) == ((9, 6), (8, 5), "differs")
+    percentage = cells["best_over_optimal_pct", scorecard.REAL_PERCENTAGE]
+    assert 1 + percentage.recomputed / 100 == pytest.approx(
+        (1 + levels.difference / 100) * 20.14043 / 19.3321, rel=5e-4
+    )
+    assert cells["conwip_level", scorecard.BEST_CONWIP].verdict == "equivalent"
+
+
+def test_a_claims_verdict_follows_the_data(record):
+    def verdict_at(loss):
+        worse = Priced((7, 5), record.best.cost * (1 + loss / 100))
+        found = claims([dataclasses.replace(record, paper_approximation=worse)])
+        return next(claim.verdict for claim in found if "2.2%" in claim.claim)
+
+    assert [verdict_at(loss) for loss in (2, 4, 9)] == ["holds", "nearly holds", "does not hold"]
+
+
+def test_the_reconstruction_recovers_most_of_the_published_levels():
+    recovered = sum(
+        approximate_levels(number, reconstruction(number))
+        == published.levels(published.policy_row(number)["approx_targets"])
+        for number in range(1, 39)
+    )
+    assert recovered >= 29

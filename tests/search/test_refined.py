@@ -1,0 +1,27 @@
+"""The refined approximation is judged by the levels that a search with it finds."""
+
+import pytest
+
+from basestock import Line, evaluate, example, optimize
+
+
+@pytest.mark.parametrize(
+    ("line", "levels"),
+    [
+        (Line([3], [2], 5, 5, scv=0.5), (4, 3)),
+        (Line([3, 2], [1, 3], 5, 5, scv=[0.5, 2]), (6, 2)),
+        (Line([2, 3, 1], [1, 2, 3], 5, 5, scv=[1, 0.5, 1], stages=[2, 1]), (6, 4, 1)),
+        (Line([2, 3, 1], [1, 2, 3], 5, 5, stages=[1, 1, 1]), (7, 6, 3, 1)),
+    ],
+)
+def test_is_exact_when_no_machines_are_merged(line, levels):
+    refined, exact = (evaluate(line, levels, method=method) for method in ("refined", "exact"))
+    assert refined.mean_inventory == pytest.approx(exact.mean_inventory, rel=1e-6)
+    assert refined.cost == pytest.approx(exact.cost, rel=1e-6)
+
+
+@pytest.mark.parametrize("number", [3, 22, 29, 33, 36, 44])
+def test_its_levels_cost_within_two_percent_of_the_best(number):
+    line = example(number)
+    real = evaluate(line, optimize(line, method="refined").targets, method="exact")
+    assert real.cost <= 1.02 * optimize(line, method="exact").cost

@@ -1,0 +1,40 @@
+"""Imports point one way, so no method or search can see the published results."""
+
+import ast
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import basestock
+
+LAYERS = ["model", "methods", "search", "paper", "presentation"]
+
+
+def imported_by(layer):
+    for path in (Path(basestock.__file__).parent / layer).rglob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            if isinstance(node, ast.ImportFrom):
+                yield from (f"{node.module}.{alias.name}" for alias in node.names)
+            elif isinstance(node, ast.Import):
+                yield from (alias.name for alias in node.names)
+
+
+@pytest.mark.parametrize("layer", LAYERS[:-1])
+def test_a_layer_imports_only_from_those_below_it(layer):
+    allowed = tuple(f"basestock.{name}" for name in LAYERS[: LAYERS.index(layer) + 1])
+    names = set(imported_by(layer))
+    watched = {name for name in names if name.startswith(("basestock", "pandas", "matplotlib"))}
+    assert watched and {name for name in watched if not name.startswith(allowed)} == set()
+
+
+def test_the_command_line_starts_without_the_solvers():
+    code = "import sys, basestock.presentation.cli; print({'numba', 'numpy'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+def test_every_public_name_is_documented():
+    manual = (Path(__file__).parents[1] / "docs/python.md").read_text("utf-8")
+    for name in basestock.__all__:
+        assert getattr(basestock, name).__doc__ and f":: basestock.{name}" in manual
