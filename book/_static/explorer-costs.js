@@ -64,8 +64,8 @@
 
   function optimumNote({ lower, upper, gridEffect, seesPhases }) {
     const meaning = seesPhases
-      ? "The dotted line across the bars is the optimum of a controller that sees each job’s phase."
-      : "The dotted line across the bars is the least cost of any policy, with or without targets.";
+      ? "The dotted line across the bars is the optimum if each job’s phase could be seen."
+      : "The dotted line across the bars is the least cost of any policy at all.";
     const [low, high, effect] = [lower, upper, gridEffect].map((x) => x.toFixed(3));
     const bounds = `On the solver’s grid it lies between ${low} and ${high}`;
     return `${meaning} ${bounds}; a wider grid moved it by at most ${effect}.`;

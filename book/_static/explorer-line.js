@@ -9,7 +9,7 @@
 
   // The middle of each row. A job waits level with the machine that it needs next.
   function layout({ meanTimes, gated }) {
-    const gap = meanTimes.length > 5 ? 8 : 18;
+    const gap = Math.max(8, 66 - 10 * meanTimes.length); // a short line spreads out
     const rows = { gates: [], machines: [] };
     let y = 0;
     meanTimes.forEach((_, machine) => {

@@ -10,12 +10,12 @@
 
   // Net inventory, over a strip for each gate that is filled while the gate is closed.
   function history(frames, gated) {
-    const net = frames.map((frame) => frame.stock.at(-1) - frame.backorders);
+    const net = frames.slice(0, -1).map((frame) => frame.stock.at(-1) - frame.backorders);
     const [low, high] = [Math.min(-1, ...net), Math.max(1, ...net)];
     const x = (tick) => LEFT + ((RIGHT - LEFT) * tick) / frames.at(-1).tick;
     const y = (level) => 6 + ((CHART - 14) * (high - level)) / (high - low);
     const area = (kind, side) => {
-      const steps = frames.map((frame, i) => `H${x(frame.tick)}V${y(side(0, net[i]))}`);
+      const steps = net.map((level, i) => `V${y(side(0, level))}H${x(frames[i + 1].tick)}`);
       return svg("path", { class: kind, d: `M${LEFT} ${y(0)}${steps.join("")}V${y(0)}Z` });
     };
     const strips = gated.flatMap((machine, gate) => {

@@ -65,7 +65,7 @@
       }
       facts.replaceChildren(...describe(example));
       const costs = html("div", {}, surface, comparison);
-      body.replaceChildren(targets, readout, costs, player.element, explorer.footnote(example));
+      body.replaceChildren(targets, readout, costs, explorer.footnote(example), player.element);
       player.open(example);
       choose(example.marks.find((mark) => mark.kind === "paper").levels);
       root.dataset.example = example.number;

@@ -1,5 +1,7 @@
 """A still of the explorer, for the PDF and for notebooks."""
 
+from typing import Any
+
 import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
@@ -15,7 +17,7 @@ from basestock.presentation.plots import style
 from basestock.search.space import Levels
 
 _MARKERS = {"best": ("*", 13), "paper": ("o", 7), "approximation": ("^", 8), "conwip": ("s", 7)}
-_MARK_COLOURS = {"markerfacecolor": "white", "markeredgecolor": style.INK, "linestyle": "none"}
+_MARK_STYLE: Any = {"markerfacecolor": "white", "markeredgecolor": style.INK, "linestyle": "none"}
 
 
 def still(found: Exploration, levels: Levels) -> Figure:
@@ -58,10 +60,10 @@ def _draw_marks(axes: Axes, found: Exploration, rest: Levels) -> None:
         place = ([levels[1]], [levels[0]]) if levels[2:] == rest else ([], [])
         label = f"{MARK_NAMES[kind]} {format_levels(levels)}: {cost}"
         marker, size = _MARKERS[kind]
-        axes.plot(*place, marker=marker, markersize=size, label=label, **_MARK_COLOURS)
+        axes.plot(*place, marker=marker, markersize=size, label=label, **_MARK_STYLE)
     if found.optimum:
         label = f"{found.optimum_name}, with no targets: {found.optimum.cost:.2f}"
-        axes.plot([], [], marker="d", markersize=7, label=label, **_MARK_COLOURS)
+        axes.plot([], [], marker="d", markersize=7, label=label, **_MARK_STYLE)
 
 
 def _draw_net_inventory(axes: Axes, path: SamplePath, levels: Levels) -> None:
