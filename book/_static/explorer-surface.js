@@ -21,7 +21,7 @@
 
   // The optimum has no levels, so its place is on the scale: cheaper than any colour.
   function colourKey({ bandEdges, marks, optimum, policy }) {
-    const [left, start, step, top] = [30, 88, 31, 20];
+    const [left, start, step, top] = [36, 94, 31, 20];
     const best = policy(marks.find((mark) => mark.kind === "best").levels);
     const swatch = (x, kind) => svg("rect", { x, y: top, width: step, height: 12, class: kind });
     const point = (x, kind, name, cost) => [
