@@ -20,7 +20,10 @@ def test_results_do_not_depend_on_the_number_of_workers():
 def test_a_local_dask_cluster_gives_the_same_results():
     distributed = pytest.importorskip("distributed", reason="the dask extra is not installed")
     options = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
-    with distributed.LocalCluster(n_workers=2, **options) as cluster, distributed.Client(cluster):
-        with distributed.get_task_stream() as tasks:
-            on_cluster = sweep(backend="dask", n_jobs=-1)
+    with (
+        distributed.LocalCluster(n_workers=2, **options) as cluster,
+        distributed.Client(cluster),
+        distributed.get_task_stream() as tasks,
+    ):
+        on_cluster = sweep(backend="dask", n_jobs=-1)
     assert tasks.data and on_cluster == sweep(n_jobs=1)

@@ -21,19 +21,27 @@ class Descent:
         self.costs: dict[Levels, float] = {}
 
     def run(self, start: Levels, step: int = 1) -> Levels:
-        """Steps double while they keep one direction, and halve when they find nothing."""
-        centre, last_move = self._first_finite(start), None
+        """Strides halve when they find nothing. Only the last look takes in every neighbour."""
+        centre = self._first_finite(start)
         while True:
-            self._price(self.space.neighbours(centre, step))
-            best = self._best()
-            move = tuple(new - old for new, old in zip(best, centre, strict=True))
-            if any(move):
-                step *= 2 if move == last_move else 1
-            elif step == 1:
-                return best
-            else:
+            self._price(self.space.neighbours(centre, step, few=True))
+            if step == 1 and self._best() == centre:
+                self._price(self.space.neighbours(centre))
+                if self._best() == centre:
+                    return centre
+            if self._best() == centre:
                 step //= 2
-            centre, last_move = best, move
+            else:
+                centre = self._press_on(centre)
+
+    def _press_on(self, origin: Levels) -> Levels:
+        """Double the move from `origin` to the best levels, for as long as that helps."""
+        while True:
+            best = self._best()
+            further = (2 * new - old for new, old in zip(best, origin, strict=True))
+            self._price([self.space.nearest(further)])
+            if self._best() == best:
+                return best
 
     def _first_finite(self, levels: Levels) -> Levels:
         self._price([levels])

@@ -1,10 +1,9 @@
 """The best levels of a policy, by any method."""
 
-import dataclasses
+import contextlib
 import numbers
 
-from basestock.methods import evaluation
-from basestock.methods.approximation.aggregation import LOWEST_SCV
+from basestock.methods import evaluation, exact
 from basestock.methods.approximation.reading import Reading
 from basestock.methods.approximation.scope import APPROXIMATED_KINDS
 from basestock.model.cost_checks import check_costs, check_holding_costs
@@ -22,8 +21,8 @@ from basestock.search.space import Levels, Space
 MAX_FILL_RATE = 0.9999
 # Floor states summed over one neighbourhood: about ten seconds of exact work.
 _AUTO_EXACT_STATES = 200_000
-# Beyond this, in neighbours × machines × first level, a simulation finds a start sooner.
-_REFINED_START_WORK = 30_000
+# A smaller floor is solved as quickly as its approximation; a larger one is about to be refused.
+_REFINED_START_STATES = (60, 5e6)
 
 
 def optimize(
@@ -57,8 +56,12 @@ def optimize(
     evaluation.check_options(method, seed, precision, reading)
     _check_goal(line, fill_rate)
     space = Space(line, policy)
-    start, step = _start(space, method, fill_rate)
-    chosen = _automatic_method(space, start, fill_rate) if method == "auto" else method
+    guess = _guess(space, fill_rate)
+    chosen = _automatic_method(space, guess, fill_rate) if method == "auto" else method
+    start, step = guess, first_step(guess)
+    if chosen == "exact":
+        start, step = _start_of_exact_search(space, guess, fill_rate)
+        chosen = _automatic_method(space, start, fill_rate) if method == "auto" else method
     try:
         found = _search(space, start, step, chosen, fill_rate, seed, precision, reading)
     except TooLargeError:
@@ -80,27 +83,26 @@ def _check_goal(line: Line, fill_rate: float | None) -> None:
     check_holding_costs(line)
 
 
-def _start(space: Space, method: str, fill_rate: float | None) -> tuple[Levels, int]:
-    """Where to begin, and with what stride: the refined best where that is cheap, or a guess."""
+def _guess(space: Space, fill_rate: float | None) -> Levels:
     line = space.line
-    # A newsvendor meets the fill rate at this backorder cost.
-    implied = line.holding_costs[-1] * fill_rate / (1 - fill_rate) if fill_rate else None
-    priced = dataclasses.replace(line, backorder_cost=_valid_cost(implied)) if implied else line
-    guess = Space(priced, space.kind).first_guess()
-    work = len(space.neighbours(guess)) * line.machines * guess[0]
-    is_slow = method in ("auto", "exact", "simulation")
-    if is_slow and space.kind in APPROXIMATED_KINDS and work <= _REFINED_START_WORK:
-        smooth = dataclasses.replace(line, scv=tuple(max(scv, LOWEST_SCV) for scv in line.scv))
-        rough = Space(smooth, space.kind)
-        try:
-            return _computed(rough, guess, first_step(guess), "refined", fill_rate, None)[0], 1
-        except TooLargeError:
-            pass
+    if fill_rate is None:
+        return space.first_guess(line.backorder_cost / line.holding_costs[-1])
+    # A newsvendor meets the fill rate at this ratio of costs.
+    return space.first_guess(fill_rate / (1 - fill_rate))
+
+
+def _start_of_exact_search(
+    space: Space, guess: Levels, fill_rate: float | None
+) -> tuple[Levels, int]:
+    """Where to begin, and with what stride: at the refined best, where that saves work."""
+    fewest, most = _REFINED_START_STATES
+    is_worth_it = space.kind in APPROXIMATED_KINDS and (
+        fewest < exact.floor_states(space.line, space.policy(guess)) < most
+    )
+    if is_worth_it:
+        with contextlib.suppress(TooLargeError):
+            return _computed(space, guess, first_step(guess), "refined", fill_rate, None)[0], 1
     return guess, first_step(guess)
-
-
-def _valid_cost(cost: float) -> float:
-    return min(max(cost, 1e-12), 1e12)
 
 
 def _automatic_method(space: Space, start: Levels, fill_rate: float | None) -> str:

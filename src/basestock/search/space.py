@@ -49,10 +49,11 @@ class Space:
             nested[-1] = max(nested[-2], int(self.kind not in NET_KINDS))
         return tuple(nested[:0:-1])
 
-    def neighbours(self, centre: Levels, step: int = 1) -> list[Levels]:
+    def neighbours(self, centre: Levels, step: int = 1, few: bool = False) -> list[Levels]:
+        """With `few`, only those that move one run of adjacent levels."""
         moved = (
             self.nearest(level + step * sign for level, sign in zip(centre, move, strict=True))
-            for move in self._moves()
+            for move in self._moves(few)
         )
         return sorted(set(moved) - {centre})
 
@@ -62,8 +63,12 @@ class Space:
             return f"whose {levels} are each within one unit of these"
         return f"that moves a run of adjacent {levels} by one unit"
 
-    def first_guess(self) -> Levels:
-        """Cover the queues downstream of each gate, plus a newsvendor's safety stock."""
+    def first_guess(self, cost_ratio: float) -> Levels:
+        """Cover the queues downstream of each gate, plus a newsvendor's safety stock.
+
+        Args:
+            cost_ratio: The backorder cost over the cost of finished goods.
+        """
         line = self.line
         loads = [time * line.demand_rate for time in line.mean_times]
         queues = [
@@ -71,7 +76,7 @@ class Space:
             for load, scv in zip(loads, line.scv, strict=True)
         ]
         e_fold = (1 + sum(line.scv) / line.machines) / 2 / -math.log(line.load)
-        safety = e_fold * math.log1p(line.backorder_cost / line.holding_costs[-1])
+        safety = e_fold * math.log1p(cost_ratio)
         firsts = (0, *itertools.accumulate(line.stages))
         starts = range(line.machines) if self.kind == "kanban" else firsts[: self.size]
         slack = 0 if self.kind in NET_KINDS else 1
@@ -80,8 +85,8 @@ class Space:
             for start in starts
         )
 
-    def _moves(self) -> Iterator[Levels]:
-        if self.size <= FULL_NEIGHBOURHOOD_LEVELS:
+    def _moves(self, few: bool) -> Iterator[Levels]:
+        if not few and self.size <= FULL_NEIGHBOURHOOD_LEVELS:
             yield from itertools.product((-1, 0, 1), repeat=self.size)
             return
         for first, last in itertools.combinations(range(self.size + 1), 2):

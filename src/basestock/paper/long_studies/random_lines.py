@@ -21,6 +21,7 @@ PRECISION = 0.002
 _REGRET_HALF_WIDTH = 0.05  # percentage points
 _COMPARISON = 4  # a stream of draws that no search uses
 _LONGEST_RUN = 4e6
+_EXACT_WORK = 10_000  # floor states, times the neighbours of a policy
 
 
 def random_line(number: int, seed: int = TEST_SEED) -> Line:
@@ -67,8 +68,9 @@ def regret(number: int, seed: int = TEST_SEED) -> Row:
 
 def _judge(line: Line) -> str:
     """Exact where the chains are small. The approximation must never judge itself."""
-    guess = Policy(Space(line, "base-stock").first_guess())
-    return "exact" if floor_states(line, guess) * 3 ** len(line.stages) < 20_000 else "simulation"
+    guess = Space(line, "base-stock").first_guess(line.backorder_cost / line.holding_costs[-1])
+    work = floor_states(line, Policy(guess)) * 3 ** len(line.stages)
+    return "exact" if work < _EXACT_WORK else "simulation"
 
 
 def _excess(line: Line, levels: Levels, best: Levels, method: str) -> tuple[float, float]:
