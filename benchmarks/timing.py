@@ -14,17 +14,19 @@ _KEEPS_ITS_CACHE = "basestock.methods.threads"
 
 class Timed(NamedTuple, Generic[Value]):
     value: Value
-    cpu: float  # seconds, over all threads of this process
+    cpu: float  # seconds
     wall: float
 
 
-def timed(function: Callable[[], Value]) -> Timed[Value]:
+def timed(
+    function: Callable[[], Value], cpu_clock: Callable[[], float] = time.process_time
+) -> Timed[Value]:
     """Call `function` with nothing remembered from earlier calls but compiled code."""
     forget_results()
     gc.collect()
-    cpu, wall = time.process_time(), time.perf_counter()
+    cpu, wall = cpu_clock(), time.perf_counter()
     value = function()
-    return Timed(value, time.process_time() - cpu, time.perf_counter() - wall)
+    return Timed(value, cpu_clock() - cpu, time.perf_counter() - wall)
 
 
 def forget_results() -> None:

@@ -2,6 +2,7 @@
 
 import functools
 import itertools
+import time
 from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
@@ -14,7 +15,7 @@ from benchmarks.warm_up import warm_up
 _METHODS = {"mdp": "MDP", "exact": "Exact", "refined": "Refined", "simulation": "Simul."}
 _MACHINES = (3, 5, 7, 15, 30, 70)
 _LOADS = (0.8, 0.9, 0.95, 0.98)
-_CPU_SECONDS = 6
+_CPU_SECONDS = {"mdp": 6, "exact": 15, "refined": 15, "simulation": 15}
 _PRECISION = 0.01
 _HALF_WIDTHS = 2.5
 _REFINED_ERROR = 0.1
@@ -60,7 +61,8 @@ def _report(axis: str, lines: Mapping[float, Line]) -> Report:
         rows(lambda solve: solve if isinstance(solve, str) else duration(solve.seconds)),
         "Peak memory, in MB:",
         rows(lambda solve: "–" if isinstance(solve, str) else rounded(solve.megabytes)),
-        f"The refined cost is within {error:.1%} of the exact cost, or else the simulated one.",
+        f"The refined cost is off by at most {error:.1%}, where there is an exact or a simulated "
+        "cost to judge it by.",
     ]
     return Report(blocks, [Figure(f"refined-error-by-{axis.lower()}", 100 * error, "%")])
 
@@ -75,7 +77,7 @@ def _isolated(method: str, line: Line, targets: tuple[int, ...]) -> Solve | str:
         call = functools.partial(_solve, method, line, targets)
         solve, peak = isolation.in_child(call, isolation.ONE_CORE)
     except isolation.OutOfTimeError:
-        return f"> {_CPU_SECONDS} s"
+        return f"> {_CPU_SECONDS[method]} s"
     except isolation.OutOfMemoryError:
         return f"> {isolation.MEMORY_LIMIT / 1e9:g} GB"
     return solve._replace(megabytes=peak / 1e6) if solve else "refused"
@@ -90,8 +92,9 @@ def _solve(method: str, line: Line, targets: tuple[int, ...]) -> Solve | None:
 
     warm_up(method)
     try:
-        with isolation.time_limit(_CPU_SECONDS):
-            (cost, half_width), seconds, _ = timed(answer)
+        with isolation.time_limit(_CPU_SECONDS[method]):
+            # Under a timer, Linux advances the process's clock only in ticks of milliseconds.
+            (cost, half_width), seconds, _ = timed(answer, time.thread_time)
     except TooLargeError:
         return None
     return Solve(cost, half_width, seconds)
