@@ -1,10 +1,11 @@
 """Refuse costs for which no finite stock level is best."""
 
 from basestock.model.errors import InputError
-from basestock.model.line import Line
+from basestock.model.line import Line, check_line
 
 
 def check_holding_costs(line: Line) -> None:
+    check_line(line)
     if 0 in line.holding_costs:
         raise InputError(
             f"holding_costs: stock after machine {line.holding_costs.index(0) + 1} is free, so "

@@ -93,6 +93,26 @@ def stage_ends(line: Line) -> list[int]:
     return [end - 1 for end in itertools.accumulate(line.stages)]
 
 
+def check_line(line: Any) -> None:
+    if not isinstance(line, Line):
+        raise InputError(f"line: {shown(line)} is not a Line; use Line, read_line or example")
+
+
+def is_list(values: Any) -> bool:
+    """Whether these are values in an order; text, sets and mappings only look like it."""
+    if isinstance(values, str | bytes | bytearray | Mapping | Set):
+        return False
+    return isinstance(values, Iterable) and getattr(values, "ndim", 1) > 0
+
+
+def whole_number(field: str, value: Any, lowest: int, highest: int) -> int:
+    if not is_whole_number(value) or not lowest <= value <= highest:
+        raise InputError(
+            f"{field}: {shown(value)} must be a whole number from {lowest} to {highest}"
+        )
+    return int(value)
+
+
 def is_whole_number(value: Any) -> bool:
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         return False
@@ -122,7 +142,7 @@ def _amount(field: str, value: Any, may_be_zero: bool = True) -> float:
 
 
 def _entries(field: str, values: Any) -> tuple[Any, ...]:
-    if isinstance(values, str | bytes | Mapping | Set) or not isinstance(values, Iterable):
+    if not is_list(values):
         raise InputError(f"{field}: {shown(values)} is not a list; write one such as [2, 3]")
     entries = tuple(itertools.islice(values, MAX_MACHINES + 1))
     if not entries:
@@ -146,8 +166,7 @@ def _per_machine(field: str, values: Any, machines: int) -> tuple[float, ...]:
 
 
 def _variability(scv: Any, machines: int) -> tuple[float, ...]:
-    is_list = isinstance(scv, Iterable) and not isinstance(scv, str)
-    values = _per_machine("scv", scv if is_list else [scv] * machines, machines)
+    values = _per_machine("scv", scv if is_list(scv) else [scv] * machines, machines)
     lowest, highest = SCV_RANGE
     for value in values:
         if value != 0 and not lowest <= value <= highest:

@@ -1,12 +1,20 @@
 """Control policies, and their one common form: gates that hold a machine back."""
 
 import itertools
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from basestock.model.errors import InputError
-from basestock.model.line import Line, is_whole_number, stage_ends
+from basestock.model.line import (
+    MAX_MACHINES,
+    Line,
+    check_line,
+    is_list,
+    is_whole_number,
+    stage_ends,
+)
+from basestock.model.quoting import shown
 
 POLICY_KINDS = ("base-stock", "conwip", "kanban", "classical-base-stock", "net-conwip")
 ONE_LEVEL_KINDS = ("conwip", "net-conwip")
@@ -33,17 +41,11 @@ class Policy:
 
     def __init__(self, targets: int | Sequence[int], kind: str = "base-stock") -> None:
         check_kind(kind)
-        levels = tuple(targets) if isinstance(targets, Iterable) else (targets,)
-        lowest = 1 if kind == "kanban" else 0
-        if not levels or not all(is_whole_number(t) and lowest <= t <= MAX_LEVEL for t in levels):
-            raise InputError(
-                f"targets: {targets!r:.60} must be whole numbers from {lowest} to {MAX_LEVEL}"
-            )
-        levels = tuple(int(level) for level in levels)
+        levels = _levels(targets, lowest=1 if kind == "kanban" else 0)
         if kind != "kanban" and any(a < b for a, b in itertools.pairwise(levels)):
             raise InputError(
-                f"targets: {format_levels(levels)} are out of order; each level includes the "
-                "next, so list them from largest to smallest"
+                f"targets: {format_levels(levels):.40} are out of order; each level includes "
+                "the next, so list them from largest to smallest"
             )
         if kind in ONE_LEVEL_KINDS and len(set(levels)) == 1:
             levels = levels[:1]
@@ -66,9 +68,22 @@ class Gate(NamedTuple):
     limit: int
 
 
+def _levels(targets: Any, lowest: int) -> tuple[int, ...]:
+    most = MAX_MACHINES + 1
+    levels = tuple(itertools.islice(targets, most + 1)) if is_list(targets) else (targets,)
+    if len(levels) > most:
+        raise InputError(f"targets: no line takes more than {most} levels; give fewer")
+    if not levels or not all(is_whole_number(t) and lowest <= t <= MAX_LEVEL for t in levels):
+        raise InputError(
+            f"targets: {shown(targets)} must be a list of whole numbers "
+            f"from {lowest} to {MAX_LEVEL}"
+        )
+    return tuple(int(level) for level in levels)
+
+
 def check_kind(kind: str) -> None:
-    if kind not in POLICY_KINDS:
-        raise InputError(f"policy: {kind!r:.40} is unknown; choose from {', '.join(POLICY_KINDS)}")
+    if not isinstance(kind, str) or kind not in POLICY_KINDS:
+        raise InputError(f"policy: {shown(kind)} is unknown; choose from {', '.join(POLICY_KINDS)}")
 
 
 def format_levels(levels: Sequence[int]) -> str:
@@ -82,6 +97,7 @@ def level_count(line: Line, kind: str) -> int:
 
 
 def check_fits(line: Line, policy: Policy) -> None:
+    check_line(line)
     needed = level_count(line, policy.kind)
     if len(policy.targets) != needed:
         rule = "one per machine" if policy.kind == "kanban" else "one more than the line has stages"

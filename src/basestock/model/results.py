@@ -1,9 +1,11 @@
 """The one result type that every method returns, and what a search adds to it."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass
 from typing import Any
 
+from basestock.model.errors import TooLargeError
 from basestock.model.line import Line
 from basestock.model.policy import Policy
 
@@ -83,8 +85,11 @@ def price(
     fill_rate: float,
 ) -> Result:
     """Charge the line's costs to these mean quantities."""
+    stocks = tuple(map(float, mean_inventory))
+    if not all(map(math.isfinite, (*stocks, mean_backorders, fill_rate))):
+        raise TooLargeError(f"method: {method} overflowed on this line; use another method")
     # Iterative solvers can leave a quantity that is truly 0 a rounding error below it.
-    inventory = tuple(max(0.0, float(stock)) for stock in mean_inventory)
+    inventory = tuple(max(0.0, stock) for stock in stocks)
     backorders = max(0.0, float(mean_backorders))
     *wip, finished = (h * stock for h, stock in zip(line.holding_costs, inventory, strict=True))
     return Result(

@@ -9,6 +9,7 @@ whole line. States with equal work form a *front*, which can be updated in paral
 """
 
 import functools
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -19,11 +20,12 @@ from basestock.model import phase_type
 from basestock.model.errors import InputError, TooLargeError
 from basestock.model.line import Line
 from basestock.model.phase_type import Coxian
-from basestock.model.policy import Gate
+from basestock.model.policy import MAX_LEVEL, Gate
 
 NEVER = np.iinfo(np.int32).min
 ALWAYS = np.iinfo(np.int32).max
 _CACHED_STATES = 5_000
+_COUNTLESS = 1e250
 
 
 @dataclass(frozen=True)
@@ -53,13 +55,12 @@ class Floor:
         return _Index(_codes(self.stock, self.phase)).find(_codes(other.stock, other.phase))
 
 
-def processing_times(line: Line) -> tuple[Coxian, ...]:
+def processing_times(line: Line, cure: str = "use --method simulation") -> tuple[Coxian, ...]:
     if 0 in line.scv:
-        raise InputError("scv: constant times have no Markov chain; use --method simulation")
+        raise InputError(f"scv: constant times have no Markov chain; {cure}")
     if min(line.scv) * MAX_PHASES_PER_MACHINE < 1:
         raise TooLargeError(
-            f"scv: {min(line.scv):g} needs more than {MAX_PHASES_PER_MACHINE} phases; "
-            "use --method simulation"
+            f"scv: {min(line.scv):g} needs more than {MAX_PHASES_PER_MACHINE} phases; {cure}"
         )
     return tuple(map(phase_type.fit, line.mean_times, line.scv))
 
@@ -67,6 +68,9 @@ def processing_times(line: Line) -> tuple[Coxian, ...]:
 def count_states(times: Sequence[Coxian], gates: Sequence[Gate]) -> float:
     """The size of the floor, without building it. For kanban it is an upper bound."""
     limits = {gate.machine: gate.limit for gate in gates if gate.milestone == len(times)}
+    if limits[0] > MAX_LEVEL:  # the sum of a kanban line's cards: too many to count one by one
+        placings = math.comb(limits[0] + len(times) - 1, len(times) - 1)
+        return float(min(placings * math.prod(time.phases for time in times), _COUNTLESS))
     downstream = np.arange(limits[0] + 1)
     ways = (downstream == 0).astype(float)
     for machine in reversed(range(len(times))):
@@ -75,7 +79,7 @@ def count_states(times: Sequence[Coxian], gates: Sequence[Gate]) -> float:
         )
         if machine == 0:
             break
-        ways[1:] = np.minimum(ways[1:] + np.cumsum(working)[:-1], 1e250)
+        ways[1:] = np.minimum(ways[1:] + np.cumsum(working)[:-1], _COUNTLESS)
         ways[min(limit for owner, limit in limits.items() if owner < machine) + 1 :] = 0
     return float(working.sum())
 

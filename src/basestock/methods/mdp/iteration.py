@@ -2,6 +2,10 @@ r"""Relative value iteration on one grid: Gauss-Seidel sweeps, with Anderson acc
 
 Whatever the values V, the optimal cost on the grid lies between the least and the greatest
 average cost that a state's equation (2.1) implies. So the bounds hold however V was found.
+
+A very fast machine would multiply the rounding in V by its rate and keep the bounds apart. So the
+lower bound charges every move a tiny toll, and the upper bound pays it out. No policy makes more
+moves per demand than there are phases, which limits what the tolls can add up to.
 """
 
 from collections.abc import Callable
@@ -19,6 +23,8 @@ _SWEEPS_PER_STEP = 8
 _MEMORY = 8
 _MAX_SWEEPS = 100_000
 _DIVERGED = 1e4
+_TOLL_SHARE = 1e-3
+_MAX_STALLED = 100
 
 
 @dataclass(frozen=True)
@@ -28,6 +34,7 @@ class Solution:
     lower: float
     upper: float
     sweeps: int
+    toll: float
 
     @property
     def cost(self) -> float:
@@ -43,13 +50,16 @@ def solve(problem: Problem, gap: float, start: Solution | None = None) -> Soluti
         for caution in (2, 10, 100):
             if solution := _iterate(problem, gap, start, gain_step=1 / (caution * span)):
                 return solution
-    raise TooLargeError("the optimal policy converges too slowly on this line; use `optimize`")
+    raise TooLargeError(
+        "the optimal policy does not converge: the load is too high, or the times or costs are "
+        "too unequal; raise the tolerance, or use `optimize`"
+    )
 
 
 def _iterate(
     problem: Problem, gap: float, start: Solution | None, gain_step: float
 ) -> Solution | None:
-    """None when the gain overshoots and the values diverge."""
+    """None when the gain overshoots and the values diverge, or when rounding stops progress."""
     # The gain rides in the last entry, so that it is extrapolated with the values.
     point = np.zeros(problem.shape[0] * problem.shape[1] + 1)
     values = point[:-1].reshape(problem.shape)
@@ -75,17 +85,35 @@ def _iterate(
         np.subtract(values, values[empty_line], out=values)
 
     shortest = check_below = np.inf
+    stalled, record = 0, np.inf
     for length in accelerated(step, point, _MEMORY):
         done, shortest = done + _SWEEPS_PER_STEP, min(shortest, length)
-        if done > _MAX_SWEEPS or not length <= _DIVERGED * shortest:
+        if done > _MAX_SWEEPS or stalled > _MAX_STALLED or not length <= _DIVERGED * shortest:
             break
-        if length <= check_below:
-            lower, upper = sweeps.cost_bounds(values, problem.tables)
+        if length < record / 2:
+            stalled, record = 0, length
+        stalled += length <= _rounding(problem, values)
+        if length <= check_below or stalled:
+            solution = _bounded(problem, values, _TOLL_SHARE * gap * abs(point[-1]) * demand, done)
+            lower, upper = solution.lower, solution.upper
             if upper - lower <= gap * lower:
-                return Solution(problem, values, lower, upper, done)
+                return solution
             # The bounds close roughly as the steps shrink, so most steps need no check.
             check_below = length * max(0.01, min(1.0, 3 * gap * abs(upper) / (upper - lower)))
     return None
+
+
+def _bounded(problem: Problem, values: np.ndarray, allowance: float, done: int) -> Solution:
+    """The values with their bounds, which the tolls widen by `allowance` on each side."""
+    toll = allowance / (problem.tables.demand * sum(time.phases for time in problem.times))
+    lower, upper = sweeps.cost_bounds(values, problem.tables, toll)
+    return Solution(problem, values, float(lower - allowance), float(upper + allowance), done, toll)
+
+
+def _rounding(problem: Problem, values: np.ndarray) -> float:
+    """About the longest step that rounding alone can cause; a fast machine magnifies it."""
+    stiffness = problem.line.mean_demand_interval / min(problem.line.mean_times)
+    return float(np.spacing(np.abs(values[0]).max()) * np.sqrt(values.size) * (100 + stiffness))
 
 
 def _sweeper(problem: Problem, values: np.ndarray) -> Callable[[float], None]:

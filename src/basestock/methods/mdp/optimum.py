@@ -1,6 +1,7 @@
 """The optimal policy and its cost, as callers see them."""
 
 import functools
+import itertools
 from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
@@ -12,6 +13,8 @@ from basestock.methods.markov.chain import Chain
 from basestock.methods.mdp import sweeps
 from basestock.methods.mdp.iteration import Solution
 from basestock.model.errors import InputError
+from basestock.model.line import is_list, whole_number
+from basestock.model.policy import MAX_LEVEL
 from basestock.model.results import Result, price
 
 
@@ -56,12 +59,17 @@ class Optimum:
             buffers: The jobs at machine 2, machine 3, and so on.
             net_inventory: Finished goods minus backorders.
         """
-        floor, level = self._chain.floor, net_inventory + self.grid.max_backlog
-        if len(buffers) + 1 != floor.stock.shape[1]:
+        floor = self._chain.floor
+        machines = floor.stock.shape[1]
+        jobs = list(itertools.islice(buffers, machines)) if is_list(buffers) else None
+        if jobs is None or len(jobs) != machines - 1:
             raise InputError(
-                f"buffers: give {floor.stock.shape[1] - 1}, one per machine but the first"
+                f"buffers: give a list of {machines - 1}, one per machine but the first"
             )
-        rows = np.flatnonzero((floor.stock == [*buffers, 0]).all(axis=1) & ~floor.phase.any(axis=1))
+        jobs = [whole_number("buffers", count, 0, MAX_LEVEL) for count in jobs]
+        level = whole_number("net_inventory", net_inventory, -MAX_LEVEL, MAX_LEVEL)
+        level += self.grid.max_backlog
+        rows = np.flatnonzero((floor.stock == [*jobs, 0]).all(axis=1) & ~floor.phase.any(axis=1))
         if not len(rows) or not 0 <= level < self.grid.levels:
             raise InputError(f"buffers: that state is off the grid ({self.grid}); give a wider one")
         return tuple(self._chain.speed[rows[0], :, level].tolist())
@@ -75,7 +83,7 @@ class Optimum:
     @functools.cached_property
     def _chain(self) -> Chain:
         problem = self._solution.problem
-        actions = sweeps.best_actions(self._solution.values, problem.tables)
+        actions = sweeps.best_actions(self._solution.values, problem.tables, self._solution.toll)
         return Chain(
             problem.floor,
             problem.times,

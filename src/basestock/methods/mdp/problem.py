@@ -15,8 +15,10 @@ from basestock.methods import lanes
 from basestock.methods.limits import check_memory
 from basestock.methods.markov.floor import build_floor, count_states, processing_times
 from basestock.model.errors import InputError
-from basestock.model.line import Line, is_whole_number
+from basestock.model.line import Line, whole_number
+from basestock.model.phase_type import Coxian
 from basestock.model.policy import MAX_LEVEL, Gate
+from basestock.model.quoting import shown
 
 BYTES_PER_STATE = 130
 _CURE = "the optimal policy is out of reach here; `optimize` finds the best base-stock levels"
@@ -40,9 +42,11 @@ class Grid:
     charge_overflow: bool = False
 
     def __post_init__(self) -> None:
-        for cut_off in (self.max_wip, self.max_backlog, self.max_stock):
-            if not is_whole_number(cut_off) or not 1 <= cut_off <= MAX_LEVEL:
-                raise InputError(f"grid: {cut_off!r} must be a whole number from 1 to {MAX_LEVEL}")
+        for field in ("max_wip", "max_backlog", "max_stock"):
+            cut_off = whole_number(f"grid: {field}", getattr(self, field), 1, MAX_LEVEL)
+            object.__setattr__(self, field, cut_off)
+        if not isinstance(self.charge_overflow, bool):
+            raise InputError(f"grid: charge_overflow is {shown(self.charge_overflow)}; give a bool")
 
     @property
     def levels(self) -> int:
@@ -70,16 +74,12 @@ class Problem:
     def __init__(self, line: Line, grid: Grid) -> None:
         check_grid_fits(line, grid)
         self.line, self.grid = line, grid
-        self.times = processing_times(line)
+        self.times = machine_times(line)
         self.floor = build_floor(self.times, _wip_limit(line, grid))
         # Levels added to fill the last lanes lie above `max_stock`, where no move leads.
         self.net_inventory = np.arange(lanes.padded(grid.levels)) - grid.max_backlog
         self.shape = (len(self.floor), len(self.net_inventory))
-        self.overflow_cost = (
-            float(backlog_value(line, grid.max_backlog + 1) - backlog_value(line, grid.max_backlog))
-            if grid.charge_overflow
-            else 0.0
-        )
+        self.overflow_cost = _overflow_cost(line, grid) if grid.charge_overflow else 0.0
         level_cost = np.maximum(
             line.holding_costs[-1] * self.net_inventory, -line.backorder_cost * self.net_inventory
         )
@@ -98,15 +98,24 @@ class Problem:
         )
 
 
+def machine_times(line: Line) -> tuple[Coxian, ...]:
+    return processing_times(line, "raise scv, or use `optimize`, which can simulate")
+
+
 def check_grid_fits(line: Line, grid: Grid) -> None:
-    states = count_states(processing_times(line), _wip_limit(line, grid)) * lanes.padded(
-        grid.levels
-    )
+    states = count_states(machine_times(line), _wip_limit(line, grid)) * lanes.padded(grid.levels)
     check_memory(states, BYTES_PER_STATE + 2 * line.machines, _CURE)
 
 
 def _wip_limit(line: Line, grid: Grid) -> list[Gate]:
     return [Gate(0, line.machines, grid.max_wip)]
+
+
+def _overflow_cost(line: Line, grid: Grid) -> float:
+    """Above a job's own holding cost, or it would pay to make nothing and drop every demand."""
+    waiting = backlog_value(line, grid.max_backlog + 1) - backlog_value(line, grid.max_backlog)
+    passage = np.dot(line.holding_costs[:-1], line.mean_times[1:])
+    return float(max(waiting, 2 * passage))
 
 
 def backlog_value(line: Line, backlog: np.ndarray | int) -> np.ndarray:

@@ -2,6 +2,7 @@
 
 import dataclasses
 import math
+import numbers
 from collections.abc import Callable
 
 from basestock.methods import lanes
@@ -9,14 +10,17 @@ from basestock.methods.mdp import iteration
 from basestock.methods.mdp.optimum import Optimum
 from basestock.methods.mdp.problem import Grid, Problem, check_grid_fits
 from basestock.model.cost_checks import check_costs
-from basestock.model.errors import InputError
+from basestock.model.errors import InputError, TooLargeError
 from basestock.model.line import Line
 from basestock.model.options import DEFAULT_TOLERANCE
+from basestock.model.quoting import shown
 
 # Each cut-off's share of the tolerance; the solver's own gap takes most of the rest.
 _SHARES = {"max_backlog": 0.2, "max_stock": 0.1, "max_wip": 0.6}
 _GAP_SHARE = 0.04
 _COARSE_WIP = 12
+# The sweeps needed grow as the square of the levels, and run out near this many.
+_MOST_LEVELS = 4_000
 
 
 def solve_mdp(
@@ -43,12 +47,12 @@ def solve_mdp(
         TooLargeError: The grid would not fit in memory.
     """
     check_costs(line)
-    if not 1e-9 <= tolerance <= 0.1:
-        raise InputError(f"tolerance: {tolerance} is outside 1e-9 to 0.1; give a relative error")
+    _check_options(tolerance, grid, progress)
     if grid is not None:
         return Optimum(_solve_fixed(line, grid, tolerance), None)
 
     def solve(grid: Grid, start: iteration.Solution | None) -> iteration.Solution:
+        _check_levels(grid.levels)
         solution = iteration.solve(Problem(line, grid), _GAP_SHARE * tolerance, start)
         if progress:
             progress(grid, solution.cost)
@@ -67,6 +71,25 @@ def solve_mdp(
             axes.append(axes.pop(0))
         del wider
     return Optimum(best, sum(effects.values()))
+
+
+def _check_options(tolerance: float, grid: object, progress: object) -> None:
+    if not isinstance(tolerance, numbers.Real) or not 1e-9 <= tolerance <= 0.1:
+        raise InputError(
+            f"tolerance: {shown(tolerance)} is outside 1e-9 to 0.1; give a relative error"
+        )
+    if grid is not None and not isinstance(grid, Grid):
+        raise InputError(f"grid: {shown(grid)} is not a Grid; give one such as Grid(30, 70, 20)")
+    if progress is not None and not callable(progress):
+        raise InputError(f"progress: {shown(progress)} cannot be called; give a function")
+
+
+def _check_levels(levels: int) -> None:
+    if levels > _MOST_LEVELS:
+        raise TooLargeError(
+            "the problem is too large: net inventory ranges too widely on this line; "
+            "lower the load, or use `optimize`"
+        )
 
 
 def _solve_fixed(line: Line, grid: Grid, gap: float) -> iteration.Solution:
@@ -88,6 +111,7 @@ def _first_grid(line: Line) -> Grid:
         2 + queues / 2 + e_fold * math.log1p(line.backorder_cost / line.holding_costs[-1])
     )
     levels = lanes.padded(stock + math.ceil(8 + 4 * e_fold))
+    _check_levels(2 * levels)  # widening about doubles them
     return Grid(math.ceil(queues) + 2, levels - stock - 1, stock, charge_overflow=True)
 
 

@@ -41,7 +41,7 @@ def improve_rows(start: int, stop: int, values: np.ndarray, tables: Tables, gain
         below = lanes.full(values[state, 0])
         for level in range(0, values.shape[1], WIDTH):
             cost = load(tables.level_cost, (level,)) + (tables.floor_cost[state] - gain)
-            value = load(values, (state, level))
+            value, best = load(values, (state, level)), lanes.full(1e300)
             for _ in range(_MAX_PASSES):
                 total, leaving, slack = cost, lanes.full(tables.demand), lanes.full(1e300)
                 for i in range(tables.rates.shape[1]):
@@ -53,6 +53,8 @@ def improve_rows(start: int, stop: int, values: np.ndarray, tables: Tables, gain
                         slack = lanes.minimum(slack, (after - value) * (after - value))
                 stay, before = 1.0 / leaving, value
                 value = lanes.solve_upwards(total * stay, tables.demand * stay, below)
+                # A pass can only improve on the last, unless rounding flips a near tie.
+                value = best = lanes.minimum(best, value)
                 if not lanes.any_less(slack, (value - before) * (value - before)):
                     break
             store(values, (state, level), value)
@@ -72,8 +74,10 @@ def improve_fronts(
 
 
 @kernel
-def cost_bounds(values: np.ndarray, tables: Tables) -> tuple[float, float]:
-    """The least and greatest average cost that any state's equation implies."""
+def cost_bounds(values: np.ndarray, tables: Tables, toll: float) -> tuple[float, float]:
+    """The least average cost that any state's equation implies when every move costs `toll`,
+    and the greatest when every move earns it.
+    """
     lowest, highest = lanes.full(1e300), lanes.full(-1e300)
     for state in range(len(values)):
         lower_block = lanes.full(values[state, 0])
@@ -81,11 +85,13 @@ def cost_bounds(values: np.ndarray, tables: Tables) -> tuple[float, float]:
             value = load(values, (state, level))
             gain = load(tables.level_cost, (level,)) + tables.floor_cost[state]
             gain += tables.demand * (lanes.window(lower_block, value, 7) - value)
+            paying = earning = gain
             for i in range(tables.rates.shape[1]):
                 if tables.rates[state, i] > 0:
                     change = _after_move(values, tables, state, i, level) - value
-                    gain += tables.rates[state, i] * lanes.minimum(change, 0.0)
-            lowest, highest = lanes.minimum(lowest, gain), lanes.maximum(highest, gain)
+                    paying += tables.rates[state, i] * lanes.minimum(change + toll, 0.0)
+                    earning += tables.rates[state, i] * lanes.minimum(change - toll, 0.0)
+            lowest, highest = lanes.minimum(lowest, paying), lanes.maximum(highest, earning)
             lower_block = value
     extremes = np.empty((2, WIDTH))
     store(extremes, (0, 0), lowest)
@@ -94,8 +100,8 @@ def cost_bounds(values: np.ndarray, tables: Tables) -> tuple[float, float]:
 
 
 @kernel
-def best_actions(values: np.ndarray, tables: Tables) -> np.ndarray:
-    """Whether each machine works: [floor state, machine, net inventory]."""
+def best_actions(values: np.ndarray, tables: Tables, toll: float) -> np.ndarray:
+    """Whether each machine works, if every move earns `toll`: [floor state, machine, level]."""
     (states, levels), machines = values.shape, tables.rates.shape[1]
     works, after = np.zeros((states, machines, levels), np.bool_), np.empty(levels)
     for state in range(states):
@@ -104,5 +110,5 @@ def best_actions(values: np.ndarray, tables: Tables) -> np.ndarray:
                 for level in range(0, levels, WIDTH):
                     store(after, (level,), _after_move(values, tables, state, i, level))
                 for level in range(levels):
-                    works[state, i, level] = after[level] < values[state, level]
+                    works[state, i, level] = after[level] - toll < values[state, level]
     return works
