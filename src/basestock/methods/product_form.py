@@ -26,19 +26,23 @@ def evaluate(line: Line, policy: Policy) -> Result:
         )
     loads = np.array(line.mean_times) * line.demand_rate
     queues = loads / (1 - loads)
-    jobs = _job_count(loads, level)
-    finished_goods = jobs @ np.arange(level, -1, -1)
-    backorders = finished_goods - level + queues.sum()
+    jobs, excess = _job_count(loads, level)
+    finished_goods, backorders = jobs @ np.arange(level, -1, -1), excess[-1]
     return price(line, policy, "exact", [*queues[1:], finished_goods], backorders, jobs[:-1].sum())
 
 
 @kernel
-def _job_count(loads: np.ndarray, most: int) -> np.ndarray:
-    """P(N = 0), …, P(N = most), adding one geometric variable at a time."""
-    chance = np.zeros(most + 1)
+def _job_count(loads: np.ndarray, most: int) -> tuple[np.ndarray, np.ndarray]:
+    """P(N = n) and E(N - n)⁺ for n up to `most`, adding one geometric variable at a time.
+
+    Nothing is subtracted, so a rare backlog keeps its digits.
+    """
+    chance, excess = np.zeros(most + 1), np.zeros(most + 1)
     chance[0] = 1
     for load in loads:
         chance[0] *= 1 - load
+        excess[0] += load / (1 - load)
         for jobs in range(1, most + 1):
             chance[jobs] = (1 - load) * chance[jobs] + load * chance[jobs - 1]
-    return chance
+            excess[jobs] = (1 - load) * excess[jobs] + load * excess[jobs - 1]
+    return chance, excess

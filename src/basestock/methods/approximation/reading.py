@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 
 from basestock.model.errors import InputError
-from basestock.model.line import is_whole_number
+from basestock.model.line import whole_number
+from basestock.model.quoting import shown
 
 MAX_CUTOFF = 10_000
 
@@ -25,12 +26,12 @@ class Reading:
     rates: str = "gated"
 
     def __post_init__(self) -> None:
-        cutoff = self.backlog_cutoff
-        if cutoff is not None and not (is_whole_number(cutoff) and 1 <= cutoff <= MAX_CUTOFF):
-            raise InputError(f"backlog cut-off: give a whole number from 1 to {MAX_CUTOFF}")
+        if self.backlog_cutoff is not None:
+            cutoff = whole_number("backlog cut-off", self.backlog_cutoff, 1, MAX_CUTOFF)
+            object.__setattr__(self, "backlog_cutoff", cutoff)
         if self.wip_pricing not in ("all", "printed"):
             raise InputError(
-                f"wip_pricing: {self.wip_pricing!r:.40} is unknown; use all or printed"
+                f"wip_pricing: {shown(self.wip_pricing)} is unknown; use all or printed"
             )
         if self.rates not in ("gated", "printed"):
-            raise InputError(f"rates: {self.rates!r:.40} is unknown; use gated or printed")
+            raise InputError(f"rates: {shown(self.rates)} is unknown; use gated or printed")

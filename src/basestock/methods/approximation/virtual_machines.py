@@ -14,14 +14,20 @@ from basestock.methods.approximation.loops import closed_loop
 from basestock.methods.approximation.reading import Reading
 from basestock.methods.approximation.scope import checked_targets
 from basestock.methods.markov import solver
-from basestock.methods.markov.chain import Chain, open_gates
+from basestock.methods.markov.chain import Chain, Distribution, open_gates
 from basestock.model import phase_type
+from basestock.model.errors import InputError, UnstablePolicyError
 from basestock.model.line import Line
 from basestock.model.policy import Gate, Policy
+from basestock.model.quoting import shown
 from basestock.model.results import Result, price
 
 
 def evaluate(line: Line, policy: Policy, reading: Reading) -> Result:
+    if not isinstance(reading, Reading):
+        raise InputError(
+            f"reading: {shown(reading)} is not a Reading; give one such as Reading(15)"
+        )
     targets, groups = checked_targets(line, policy), machine_groups(line)
     times = (phase_type.fit(1.0, 1.0),) * len(groups)
     shift = 1 if reading.rates == "gated" else 0
@@ -41,8 +47,8 @@ def evaluate(line: Line, policy: Policy, reading: Reading) -> Result:
     for k, loop in enumerate(loops):
         printed = np.maximum(targets[k] - downstream[:, k], 0)
         speed[:, k] *= loop.throughput[jobs[:, k] if reading.rates == "gated" else printed]
-    depth = None if reading.backlog_cutoff is None else int(reading.backlog_cutoff) - 1
-    solved = solver.solve(Chain(floor, times, speed, line.demand_rate, depth=depth))
+    depth = None if reading.backlog_cutoff is None else reading.backlog_cutoff - 1
+    solved = _solve(Chain(floor, times, speed, line.demand_rate, depth=depth))
 
     queues = [
         np.bincount(jobs[:, k].ravel(), solved.mass.ravel(), len(loop.queues)) @ loop.queues
@@ -52,6 +58,16 @@ def evaluate(line: Line, policy: Policy, reading: Reading) -> Result:
     inventory = np.concatenate([*queues, [held[-1], solved.finished_goods]])[1:]
     result = price(line, policy, "approximation", inventory, solved.backorders, solved.fill_rate)
     return dataclasses.replace(result, wip_cost=float(held @ _job_costs(line, reading)))
+
+
+def _solve(chain: Chain) -> Distribution:
+    try:
+        return solver.solve(chain)
+    except UnstablePolicyError:
+        raise UnstablePolicyError(
+            "targets: the real line keeps up with demand, but the approximation's smaller line "
+            "is unstable; raise the WIP limits, or use another method"
+        ) from None
 
 
 def _stages(line: Line) -> list[slice]:

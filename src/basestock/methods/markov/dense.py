@@ -12,6 +12,7 @@ from basestock.methods.compiled import kernel
 from basestock.methods.markov.chain import Chain, Distribution, check_keeps_up
 
 _MAX_DOUBLINGS = 60
+_HUGE = 1e100
 
 
 def solve(chain: Chain) -> Distribution:
@@ -31,10 +32,8 @@ def solve(chain: Chain) -> Distribution:
     for within, completions in lower:
         ratios.append(_ratio(within, returns, completions, demand))
         returns = ratios[-1] @ completions
-    rows = [_stationary(top[0] + returns)]
-    for step_down in reversed(ratios):
-        rows.append(rows[-1] @ step_down)
-    mass, deeper = np.array(rows[chain.levels - 1 :: -1]), np.array(rows[chain.levels :])
+    rows = _descend(_stationary(top[0] + returns), ratios[::-1])
+    mass, deeper = rows[chain.levels - 1 :: -1].copy(), rows[chain.levels :]
     if chain.depth is None:
         mass[0] = mass[0] @ tail
         below_base = (mass[0] @ ratio @ tail).sum()
@@ -48,6 +47,18 @@ def closed_loop(chain: Chain) -> np.ndarray:
     """The floor's long-run distribution while there is a backlog."""
     within, completions = _blocks(chain, chain.floor.rates(chain.times), 0)
     return _stationary(within + completions)
+
+
+def _descend(top: np.ndarray, ratios: list[np.ndarray]) -> np.ndarray:
+    """Each level's mass from the one above, up to a factor."""
+    rows = np.empty((len(ratios) + 1, len(top)))
+    rows[0] = top
+    for level, step_down in enumerate(ratios, start=1):
+        rows[level] = rows[level - 1] @ step_down
+        # Where demand outruns the line, the mass grows all the way down to the cut-off.
+        if rows[level].sum() > _HUGE:
+            rows[: level + 1] /= _HUGE
+    return rows
 
 
 def _blocks(

@@ -7,6 +7,7 @@ deepest has the tail's shape.
 """
 
 import itertools
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -31,8 +32,8 @@ _MEMORY = 8
 def solve(chain: Chain) -> Distribution:
     moves = sweeps.inflows(chain)
     if chain.depth is not None:
-        uniform = np.ones((len(chain.floor), chain.levels + chain.depth))
-        return _summarise(chain, _balance(chain, moves, uniform / uniform.size, 0.0), 0.0)
+        guess = _guess_with_cut_off(chain, moves, chain.depth)
+        return _summarise(chain, _balance(chain, moves, guess, 0.0), 0.0)
     shape, decay = _tail(chain, moves)
     mass = np.outer(shape, decay ** np.arange(lanes.padded(chain.levels + FIRST_DEPTH))[::-1])
     mass[:, 0] /= 1 - decay
@@ -52,6 +53,19 @@ def closed_loop(chain: Chain) -> np.ndarray:
 def completion_rates(chain: Chain) -> np.ndarray:
     """The rate at which each floor state yields finished goods while there is a backlog."""
     return chain.floor.rates(chain.times)[1][:, -1] * chain.speed[:, -1, 0]
+
+
+def _guess_with_cut_off(chain: Chain, moves: sweeps.Inflows, depth: int) -> np.ndarray:
+    """Uniform, but geometric down a deep backlog, which the sweeps would drain only slowly."""
+    size = (len(chain.floor), chain.levels + depth)
+    check_memory(math.prod(size), BYTES_PER_STATE, "lower the backlog cut-off, or give none")
+    mass = np.ones(size)
+    if depth > FIRST_DEPTH:
+        shape = _backlog_shape(chain, moves, chain.demand_rate)
+        decay = chain.demand_rate / (shape @ completion_rates(chain))
+        logarithms = np.arange(size[1])[::-1] * np.log(decay)
+        mass = np.outer(shape, np.exp(logarithms - logarithms.max()))
+    return mass / mass.sum()
 
 
 def _tail(chain: Chain, moves: sweeps.Inflows) -> tuple[np.ndarray, float]:

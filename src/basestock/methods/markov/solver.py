@@ -9,17 +9,27 @@ from basestock.methods.markov import dense, iterative
 from basestock.methods.markov.chain import Chain, Distribution, open_gates
 from basestock.methods.markov.floor import Floor, build_floor, count_states
 from basestock.methods.threads import single_threaded_blas
+from basestock.model.errors import TooLargeError
 from basestock.model.phase_type import Coxian
 from basestock.model.policy import Gate
 
 DENSE_STATES = 100
 _DENSE_ENTRIES = 3e7
+_MOST_UPDATES = 2e10
 
 
 def checked_floor(times: Sequence[Coxian], gates: Sequence[Gate], levels: int) -> Floor:
-    """The floor, unless a chain on it with this many levels would not fit in memory."""
-    states = count_states(times, gates) * (levels + iterative.FIRST_DEPTH)
+    """The floor, unless a chain on it with this many levels would not fit in memory or in time."""
+    floor_states = count_states(times, gates)
+    states = floor_states * (levels + iterative.FIRST_DEPTH)
     check_memory(states, iterative.BYTES_PER_STATE + 2 * len(times), "use --method simulation")
+    # A sweep takes one job off a buffer, so a full one needs at least this many to drain.
+    sweeps = min(floor_states, max(gate.limit for gate in gates))
+    if states * sweeps > _MOST_UPDATES:
+        raise TooLargeError(
+            "targets: at such high levels the chain is too large to solve; "
+            "lower them, or use --method simulation"
+        )
     return build_floor(times, gates)
 
 

@@ -9,6 +9,7 @@ from basestock.methods.simulation.settling import policy_load, warm_up_demands
 from basestock.model.errors import InputError, TooLargeError
 from basestock.model.line import Line, is_whole_number
 from basestock.model.policy import Policy
+from basestock.model.quoting import shown
 from basestock.model.results import Result
 
 MAX_STEPS = 1e11
@@ -24,8 +25,13 @@ def evaluate(
 ) -> Result:
     """Stops short of `precision` only at `MAX_STEPS`; the result's half-width then shows it."""
     runs = Runs(line, [policy], seed)
-    warm_up = warm_up_demands(line, policy, policy_load(line, policy))
     longest = MAX_STEPS / runs.steps_per_demand
+    if 3 * warm_up_demands(line, policy, line.load) > longest:
+        raise TooLargeError(
+            f"method: at load {line.load:.6g} and these levels a simulation would take too long "
+            "to settle; lower either, or use --method exact or refined"
+        )
+    warm_up = warm_up_demands(line, policy, policy_load(line, policy))
     check_settles(3 * warm_up, longest)
     runs.warm_up(warm_up).advance(max(2 * warm_up, SHORTEST_RUN))
     while True:
@@ -52,12 +58,13 @@ def check_settles(work: float, most: float) -> None:
 def stream(seed: int, *purpose: int) -> np.random.SeedSequence:
     """Independent draws for each purpose, all from one seed."""
     if not is_whole_number(seed) or seed < 0:
-        raise InputError(f"seed: {seed!r:.40} is no seed; give a whole number from 0 up")
+        raise InputError(f"seed: {shown(seed)} is no seed; give a whole number from 0 up")
     return np.random.SeedSequence(int(seed), spawn_key=purpose)
 
 
 def check_precision(precision: float) -> None:
     if not isinstance(precision, numbers.Real) or not 1e-5 <= precision <= 0.5:
         raise InputError(
-            f"precision: {precision!r:.40} is outside 0.00001 to 0.5; 0.01 asks for ±1% of the cost"
+            f"precision: {shown(precision)} is outside 0.00001 to 0.5; "
+            "0.01 asks for ±1% of the cost"
         )

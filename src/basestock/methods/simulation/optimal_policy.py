@@ -6,17 +6,23 @@ The backlog is not cut off: below the grid the policy acts as it does at the gri
 import numpy as np
 
 from basestock.methods.compiled import kernel
+from basestock.methods.markov.floor import processing_times
 from basestock.methods.mdp.optimum import Optimum, optimal_chain
 from basestock.methods.simulation.estimate import stream
 from basestock.methods.simulation.runs import half_width
-from basestock.model.line import Line
+from basestock.model.errors import InputError
+from basestock.model.line import Line, whole_number
 
 _REPLICATIONS = 20
+_MAX_DEMANDS = 10**9
 
 
 def simulate_optimum(line: Line, optimum: Optimum, demands: int, seed: int) -> tuple[float, float]:
     """The mean cost over 20 replications of this many demands, and its 95% half-width."""
     chain = optimal_chain(optimum)
+    if chain.times != processing_times(line):
+        raise InputError("optimum: it was solved for other machines; call solve_mdp on this line")
+    demands = whole_number("demands", demands, 1, _MAX_DEMANDS)
     floor = chain.floor
     moves = np.hstack([floor.advanced, floor.finished])
     rates = np.hstack(floor.rates(chain.times))

@@ -4,10 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from basestock.methods.markov.chain import check_keeps_up
 from basestock.methods.simulation.estimate import stream
 from basestock.methods.simulation.runs import Runs
-from basestock.model.line import Line
+from basestock.model.line import Line, whole_number
 from basestock.model.policy import Policy, gates
+
+MAX_DEMANDS = 1_000_000
 
 
 @dataclass(frozen=True)
@@ -33,6 +36,10 @@ class SamplePath:
 def sample_path(line: Line, policy: Policy, demands: int, seed: int, skip: int = 50) -> SamplePath:
     """The line over `demands` demands, after `skip` that let it fill. Same seed, same draws."""
     policy_gates, machines = gates(line, policy), line.machines
+    demands = whole_number("demands", demands, 1, MAX_DEMANDS)
+    skip = whole_number("skip", skip, 0, MAX_DEMANDS)
+    if any(gate.limit == 0 and gate.milestone <= machines for gate in policy_gates):
+        check_keeps_up(0.0, line.demand_rate)
     jobs = skip + demands + max(gate.limit for gate in policy_gates) + 1
     passed_at = Runs(line, [policy], stream(seed), keep=jobs).advance(jobs).milestones()
     start, end = passed_at[machines + 1, [skip, skip + demands]]
