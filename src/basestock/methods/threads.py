@@ -6,7 +6,7 @@ would make rounding depend on the number of cores.
 
 import functools
 import threading
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, ExitStack
 from typing import Any
 
 import numba
@@ -21,8 +21,30 @@ def _controller() -> ThreadpoolController:
     return ThreadpoolController().select(user_api="blas")
 
 
+class _SharedLimit:
+    """The limit is the whole process's, so the first solve in sets it and the last out lifts it."""
+
+    def __init__(self) -> None:
+        self._lock, self._solves, self._limit = threading.Lock(), 0, ExitStack()
+
+    def __enter__(self) -> None:
+        with self._lock:
+            if self._solves == 0:
+                self._limit.enter_context(_controller().limit(limits=1))
+            self._solves += 1
+
+    def __exit__(self, *_: object) -> None:
+        with self._lock:
+            self._solves -= 1
+            if self._solves == 0:
+                self._limit.close()
+
+
+_BLAS_LIMIT = _SharedLimit()
+
+
 def single_threaded_blas() -> AbstractContextManager[Any]:
-    return _controller().limit(limits=1)
+    return _BLAS_LIMIT
 
 
 def workers_for(states: int) -> int:

@@ -5,7 +5,7 @@ import numbers
 import numpy as np
 
 from basestock.methods.simulation.runs import Runs
-from basestock.methods.simulation.settling import policy_load, warm_up_demands
+from basestock.methods.simulation.settling import policy_load, relaxation_demands, warm_up_demands
 from basestock.model.errors import InputError, TooLargeError
 from basestock.model.line import Line, is_whole_number
 from basestock.model.policy import Policy
@@ -14,6 +14,8 @@ from basestock.model.results import Result
 
 MAX_STEPS = 1e11
 SHORTEST_RUN = 2_000
+# Shorter replications have skewed costs: at 20 a 95% interval covers only 92 times in 100.
+_FEWEST_RELAXATION_TIMES = 150
 
 
 def evaluate(
@@ -31,7 +33,9 @@ def evaluate(
             f"method: at load {line.load:.6g} and these levels a simulation would take too long "
             "to settle; lower either, or use --method exact or refined"
         )
-    warm_up = warm_up_demands(line, policy, policy_load(line, policy))
+    load = policy_load(line, policy)
+    warm_up = warm_up_demands(line, policy, load)
+    shortest = _FEWEST_RELAXATION_TIMES * relaxation_demands(line, load)
     check_settles(3 * warm_up, longest)
     runs.warm_up(warm_up).advance(max(2 * warm_up, SHORTEST_RUN))
     while True:
@@ -41,10 +45,11 @@ def evaluate(
             result.half_width / (precision * result.cost or 1),
             result.fill_rate_half_width / fill_rate_half_width,
         )
-        if too_wide <= 1 or runs.demands >= longest:
+        if (too_wide <= 1 and runs.demands >= shortest) or runs.demands >= longest:
             return result
         # Aim past the target: stopping the moment an interval looks narrow would favour flukes.
-        runs.advance(min(1.3 * runs.demands * too_wide**2, longest) - runs.demands)
+        wanted = max(1.3 * runs.demands * too_wide**2, shortest)
+        runs.advance(min(wanted, longest) - runs.demands)
 
 
 def check_settles(work: float, most: float) -> None:

@@ -64,9 +64,14 @@ def _lag(line: Line, most_jobs: int, warm_up: int, jobs: int) -> float:
     return float(min(late, most_jobs) / jobs)
 
 
+def relaxation_demands(line: Line, load: float) -> float:
+    """The demands over which a queue at this load forgets its state."""
+    return (1 + max(line.scv)) / 2 / (1 - math.sqrt(load)) ** 2
+
+
 def warm_up_demands(line: Line, policy: Policy, load: float) -> float:
     """Time to build the stock, plus ten relaxation times of a queue at this load."""
-    variability = (1 + max(line.scv)) / 2
-    relaxation = variability / (1 - math.sqrt(load)) ** 2
     stock = sum(policy.targets) if policy.kind == "kanban" else policy.targets[0]
-    return _RELAXATION_TIMES * relaxation + 3 * (stock + line.machines) / (1 - load)
+    return _RELAXATION_TIMES * relaxation_demands(line, load) + 3 * (stock + line.machines) / (
+        1 - load
+    )
