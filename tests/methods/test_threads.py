@@ -1,0 +1,66 @@
+"""Results are the same to the last bit, however the work is shared out."""
+
+from concurrent.futures import ThreadPoolExecutor
+
+import numba
+import pytest
+from threadpoolctl import threadpool_info, threadpool_limits
+
+from basestock import Grid, evaluate, example, solve_mdp
+from basestock.methods import threads
+
+
+def exact():
+    return evaluate(example(42), (6, 3), method="exact")
+
+
+def optimum():
+    return solve_mdp(example(42), grid=Grid(5, 18, 5)).to_dict()
+
+
+@pytest.mark.parametrize(
+    ("module", "solve"), [("markov.iterative", exact), ("mdp.iteration", optimum)]
+)
+def test_parallel_sweeps_equal_serial_ones(module, solve, monkeypatch):
+    serial = solve()
+    monkeypatch.setattr(f"basestock.methods.{module}.workers_for", lambda states: 3)
+    cores = numba.get_num_threads()
+    # Threads that spin at every front would crawl on a busy machine; the split is what matters.
+    numba.set_num_threads(1)
+    try:
+        assert solve() == serial
+    finally:
+        numba.set_num_threads(cores)
+
+
+def test_callers_on_several_threads_get_the_serial_answers():
+    def simulated():
+        return evaluate(example(8), (8, 5), method="simulation", precision=0.02)
+
+    jobs = [exact, optimum, simulated] * 2
+    with ThreadPoolExecutor(3) as pool:
+        assert list(pool.map(lambda job: job(), jobs)) == [job() for job in jobs]
+
+
+def test_only_large_sweeps_on_the_main_thread_take_every_core():
+    assert threads.workers_for(1_000) == 1
+    assert threads.workers_for(10**8) == numba.get_num_threads()
+    with ThreadPoolExecutor(1) as pool:
+        assert pool.submit(threads.workers_for, 10**8).result() == 1
+
+
+def blas_threads():
+    return {pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas"}
+
+
+def test_blas_gets_its_threads_back_when_the_last_of_two_solves_ends():
+    with threadpool_limits(2, "blas"):
+        before = blas_threads()
+        first, second = threads.single_threaded_blas(), threads.single_threaded_blas()
+        first.__enter__()
+        second.__enter__()
+        first.__exit__(None, None, None)
+        during = blas_threads()
+        second.__exit__(None, None, None)
+        assert during <= {1}
+        assert blas_threads() == before
