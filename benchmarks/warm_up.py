@@ -9,5 +9,5 @@ def warm_up(method: str) -> None:
         basestock.solve_mdp(example(8), grid=basestock.Grid(4, 10, 4))
         return
     # Between them they reach the dense and the matrix-free solver, stages and Erlang times.
-    for number, targets in ((8, (8, 5)), (28, (15, 14, 1)), (47, (6, 2))):
+    for number, targets in ((8, (8, 5)), (1, (11, 3)), (28, (6, 5, 1)), (43, (8, 5))):
         basestock.evaluate(example(number), targets, method=method, precision=0.1)
