@@ -27,7 +27,10 @@ from benchmarks.report import (
 from benchmarks.timing import timed
 
 LINE, SEED = example(1), np.random.SeedSequence(1995)
-PEERS = {"processes": ProcessModel, "callbacks": CallbackModel}
+PEERS: dict[str, type[ProcessModel | CallbackModel]] = {
+    "processes": ProcessModel,
+    "callbacks": CallbackModel,
+}
 
 _ROUNDS = 5
 # Policy-demands in one round.
