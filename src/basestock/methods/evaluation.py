@@ -1,6 +1,7 @@
 """One entry to every method, and the rule by which `auto` chooses among them."""
 
 import functools
+import math
 from collections.abc import Callable, Sequence
 
 from basestock.methods import exact, product_form
@@ -8,6 +9,7 @@ from basestock.methods.approximation import refined, virtual_machines
 from basestock.methods.approximation.reading import Reading
 from basestock.methods.approximation.scope import APPROXIMATED_KINDS
 from basestock.methods.limits import MAX_PHASES_PER_MACHINE
+from basestock.methods.markov.solver import DENSE_STATES
 from basestock.methods.simulation import estimate
 from basestock.model.errors import InputError
 from basestock.model.line import Line
@@ -60,7 +62,7 @@ def evaluate(
 
 
 def check_options(method: str, seed: int, precision: float, reading: Reading | None) -> None:
-    if method not in METHODS:
+    if not isinstance(method, str) or method not in METHODS:
         raise InputError(f"method: {method!r:.40} is unknown; choose from {', '.join(METHODS)}")
     if reading is not None and method != "approximation":
         raise InputError(
@@ -84,7 +86,14 @@ def automatic_method(line: Line, policy: Policy, exact_states: float = AUTO_EXAC
         return "simulation"
     if policy.kind in NET_KINDS:
         return "exact" if product_form.applies(line, policy) else "simulation"
-    if exact.floor_states(line, policy) <= exact_states:
+    states = exact.floor_states(line, policy)
+    if states <= DENSE_STATES or states * _sluggishness(line, policy) <= exact_states:
         return "exact"
     too_slow = line.load > AUTO_SIMULATION_LOAD and policy.kind in APPROXIMATED_KINDS
     return "refined" if too_slow else "simulation"
+
+
+def _sluggishness(line: Line, policy: Policy) -> float:
+    """Roughly how many times more work a state takes than on the paper's lines."""
+    factors = (policy.targets[0] / 20, 0.2 / (1 - line.load), max(line.scv) / 2)
+    return math.prod(max(1.0, factor) for factor in factors)

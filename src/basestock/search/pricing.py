@@ -1,5 +1,6 @@
 """What a search sees of a method: results for any levels, each computed once."""
 
+import operator
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -9,6 +10,7 @@ from basestock.methods.simulation import estimate
 from basestock.methods.simulation.runs import Runs
 from basestock.methods.simulation.settling import policy_load, warm_up_demands
 from basestock.model.errors import UnstablePolicyError
+from basestock.model.line import Line
 from basestock.model.policy import Policy
 from basestock.model.results import Result
 from basestock.search.space import Levels, Space
@@ -42,6 +44,24 @@ class Prices:
         return result
 
 
+class Stability:
+    """Which policies of one kind keep up with demand. Higher levels never slow a line."""
+
+    def __init__(self, line: Line) -> None:
+        self._line = line
+        self._stable: list[Levels] = []
+
+    def keeps_up(self, policy: Policy) -> bool:
+        if any(all(map(operator.ge, policy.targets, known)) for known in self._stable):
+            return True
+        try:
+            policy_load(self._line, policy)
+        except UnstablePolicyError:
+            return False
+        self._stable.append(policy.targets)
+        return True
+
+
 def computed_prices(space: Space, evaluate: Evaluator) -> Prices:
     def one(policy: Policy) -> Result | None:
         try:
@@ -53,12 +73,12 @@ def computed_prices(space: Space, evaluate: Evaluator) -> Prices:
 
 
 def simulated_prices(
-    space: Space, seed: np.random.SeedSequence, warm_up: float, demands: float
+    space: Space, stability: Stability, seed: np.random.SeedSequence, warm_up: float, demands: float
 ) -> Prices:
     """Every policy meets the same draws for the same time, so its cost is a plain function."""
 
     def evaluate(policies: Sequence[Policy]) -> list[Result | None]:
-        stable = [policy for policy in policies if keeps_up(space, policy)]
+        stable = [policy for policy in policies if stability.keeps_up(policy)]
         if not stable:
             return [None] * len(policies)
         runs = Runs(space.line, stable, seed)
@@ -69,17 +89,12 @@ def simulated_prices(
     return Prices(space, evaluate)
 
 
-def keeps_up(space: Space, policy: Policy) -> bool:
-    try:
-        policy_load(space.line, policy)
-    except UnstablePolicyError:
-        return False
-    return True
-
-
 def settling_time(space: Space, levels: Levels) -> float:
     """A warm-up for the policies around these levels, in demands."""
     line, policy = space.line, space.policy(levels)
     highest = line.load + _HOPELESS_SHARE * (1 - line.load)
-    load = min(policy_load(line, policy), highest) if keeps_up(space, policy) else line.load
+    try:
+        load = min(policy_load(line, policy), highest)
+    except UnstablePolicyError:
+        load = line.load
     return warm_up_demands(line, policy, load)

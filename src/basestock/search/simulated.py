@@ -10,7 +10,7 @@ from basestock.model.results import Result
 from basestock.search import selection
 from basestock.search.descent import Descent
 from basestock.search.fill_rate import FillRateSearch
-from basestock.search.pricing import Prices, keeps_up, settling_time, simulated_prices
+from basestock.search.pricing import Prices, Stability, settling_time, simulated_prices
 from basestock.search.space import Levels, Space
 
 _DESCENT, _SELECTION, _ESTIMATE = 1, 2, 3
@@ -23,20 +23,21 @@ def least_cost(
     space: Space, start: Levels, step: int, seed: int, precision: float
 ) -> tuple[Result, str, int]:
     """The winner on fresh draws, what is proven of it, and the number of policies compared."""
-    prices = _prices(space, start, seed, _ONE_PERCENT_RUN * 0.01 / precision)
+    stability = Stability(space.line)
+    prices = _prices(space, stability, start, seed, _ONE_PERCENT_RUN * 0.01 / precision)
     centre = Descent(space, prices.costs).run(start, step)
     compared = set(prices.results)
+    scale = prices.stable(centre).cost
     for attempt in itertools.count():
         nearby = sorted([centre, *space.neighbours(centre)])
-        rivals = [levels for levels in nearby if keeps_up(space, space.policy(levels))]
+        rivals = [levels for levels in nearby if stability.keeps_up(space.policy(levels))]
         compared.update(rivals)
         winner, saving = _select(space, centre, rivals, (seed, _SELECTION, attempt), precision)
-        result = estimate.evaluate(
-            space.line, space.policy(winner), estimate.stream(seed, _ESTIMATE, attempt), precision
-        )
-        if saving <= precision * result.cost:
+        if saving <= precision * scale:
             break
         centre = winner  # a clear saving suggests more beyond it
+    draws = estimate.stream(seed, _ESTIMATE)
+    result = estimate.evaluate(space.line, space.policy(winner), draws, precision)
     proof = (
         f"Selected from {len(rivals)} neighbouring policies with {selection.CONFIDENCE:.0%} "
         f"confidence and an indifference zone of {100 * precision:g}% of the cost, then estimated "
@@ -51,7 +52,8 @@ def least_holding_cost(
     """As `least_cost`, among the policies whose fill rate's interval lies above `fill_rate`."""
     half_width = min(precision, (1 - fill_rate) / 10)
     run = _ONE_PERCENT_RUN * 0.01 / precision * max(1.0, 0.05 / (1 - fill_rate)) * 4
-    search = FillRateSearch(_prices(space, start, seed, run), fill_rate, tolerance=precision)
+    prices = _prices(space, Stability(space.line), start, seed, run)
+    search = FillRateSearch(prices, fill_rate, tolerance=precision)
     levels = search.run(start, step)
     for attempt in itertools.count():
         draws = estimate.stream(seed, _ESTIMATE, attempt)
@@ -67,10 +69,12 @@ def least_holding_cost(
     return result, proof, len(search.prices.results)
 
 
-def _prices(space: Space, start: Levels, seed: int, shortest_run: float) -> Prices:
+def _prices(
+    space: Space, stability: Stability, start: Levels, seed: int, shortest_run: float
+) -> Prices:
     warm_up = settling_time(space, start)
     demands = max(_WARM_UPS_PER_RUN * warm_up, shortest_run)
-    return simulated_prices(space, estimate.stream(seed, _DESCENT), warm_up, demands)
+    return simulated_prices(space, stability, estimate.stream(seed, _DESCENT), warm_up, demands)
 
 
 def _select(

@@ -5,7 +5,7 @@ import dataclasses
 import numpy as np
 import pytest
 
-from basestock import Policy, TooLargeError, UnstablePolicyError, example
+from basestock import Line, Policy, TooLargeError, UnstablePolicyError, example
 from basestock.methods.exact import policy_chain
 from basestock.methods.markov import dense, iterative, solver
 from basestock.methods.markov.floor import processing_times
@@ -70,3 +70,12 @@ def test_closed_loops_match_the_brute_force_chain(line, kind, targets, dense_sta
     throughput, stock = solver.closed_loop(processing_times(line), policy_gates)
     expected = np.hstack(saturated(line, kind, targets))
     assert [throughput, *stock[:-1]] == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("times", [(4, 3), (3, 4), (4, 4)])
+@pytest.mark.parametrize("load", [0.95, 0.98])
+def test_near_capacity_the_tail_is_the_positive_eigenvector(times, load):
+    """Extrapolation is drawn there to eigenvectors of mixed sign, which decay too fast."""
+    chain = policy_chain(Line(times, [1, 3], 5, 4 / load), Policy((108, 6)))
+    direct, swept = solver.solve(chain, dense_states=10_000), solver.solve(chain, dense_states=0)
+    assert swept.backorders == pytest.approx(direct.backorders, rel=1e-5)

@@ -14,7 +14,6 @@ import numpy as np
 
 from basestock.methods.compiled import kernel
 from basestock.model import phase_type
-from basestock.model.phase_type import Coxian
 
 LOWEST_SCV = 0.125
 # A machine's weight in its run's variability is its mean time to this power.
@@ -34,12 +33,12 @@ class Loop(NamedTuple):
     queues: np.ndarray  # [jobs, machine]: mean jobs at each machine
 
 
-def clock(machines: tuple[Machine, ...]) -> Coxian:
-    """The shape of the time between departures from these machines, with mean 1."""
+def clock_scv(machines: tuple[Machine, ...]) -> float:
+    """The variability of the time between departures from these machines."""
     slowest = max(machine.mean for machine in machines)
     weights = [(machine.mean / slowest) ** _BOTTLENECK_EMPHASIS for machine in machines]
     scv = sum(w * machine.scv for w, machine in zip(weights, machines, strict=True)) / sum(weights)
-    return phase_type.fit(1.0, max(scv, LOWEST_SCV))
+    return max(scv, LOWEST_SCV)
 
 
 @functools.lru_cache(maxsize=4096)
@@ -50,14 +49,15 @@ def aggregate(machines: tuple[Machine, ...], jobs: int) -> Loop:
         return Loop((counts > 0) / first.mean, counts[:, None].astype(float))
     room = jobs if first.room is None else min(jobs, first.room)
     behind = aggregate(machines[1:], jobs)
-    feeder, server = _rates(clock(machines[:1])) / first.mean, _rates(clock(machines[1:]))
+    feeder, server = _rates(machines[:1]) / first.mean, _rates(machines[1:])
     means = _two_node_loops(feeder, server, behind.throughput[: room + 1], behind.queues)
     means = means[np.minimum(counts, room)]
     waiting = counts - means[:, 1:].sum(axis=1)
     return Loop(means[:, 0], np.column_stack([waiting, means[:, 1:]]))
 
 
-def _rates(time: Coxian) -> np.ndarray:
+def _rates(machines: tuple[Machine, ...]) -> np.ndarray:
+    time = phase_type.fit(1.0, clock_scv(machines))
     return np.array([time.advance, time.finish])
 
 

@@ -22,6 +22,9 @@ from basestock.model.line import Line, stage_ends
 from basestock.model.policy import Gate, Policy
 from basestock.model.results import Result, price
 
+# Far below the error of the approximation itself, and several times quicker at high load.
+_ACCURACY = 3e-3
+
 
 def evaluate(line: Line, policy: Policy) -> Result:
     targets = checked_targets(line, policy)
@@ -45,7 +48,7 @@ def evaluate(line: Line, policy: Policy) -> Result:
     speed[:, -1] /= line.mean_times[-1]
     for k, (throughput, _) in enumerate(tables):
         speed[:, k] *= throughput[beyond[:, k], jobs[:, k]]
-    solved = solver.solve(Chain(floor, times, speed, line.demand_rate))
+    solved = solver.solve(Chain(floor, times, speed, line.demand_rate, accuracy=_ACCURACY))
 
     queues = [
         np.tensordot(solved.mass, places[beyond[:, k], jobs[:, k]])

@@ -20,7 +20,8 @@ class Chain:
 
     `speed[state, machine, k]` multiplies the machine's rates at net inventory `base + k`; 0 is a
     closed gate. The speeds at `base` repeat for `depth` more levels below it, at the last of which
-    demand is lost, or for ever when `depth` is None.
+    demand is lost, or for ever when `depth` is None. An iterative solution may leave a relative
+    error of about `accuracy`.
     """
 
     floor: Floor
@@ -29,6 +30,7 @@ class Chain:
     demand_rate: float
     base: int = -1
     depth: int | None = None
+    accuracy: float = 1e-6
 
     @property
     def levels(self) -> int:

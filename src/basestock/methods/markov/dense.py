@@ -5,6 +5,8 @@ of successive backlog levels satisfy π_{b+1} = π_b R, and the infinite tail su
 R comes from logarithmic reduction; the levels above are eliminated one at a time.
 """
 
+import functools
+
 import numpy as np
 from scipy.linalg import lapack
 
@@ -21,9 +23,7 @@ def solve(chain: Chain) -> Distribution:
     blocks = [_blocks(chain, rates, level) for level in range(chain.levels)]
     within, completions = blocks[0]
     if chain.depth is None:
-        check_keeps_up(_throughput(within, completions), demand)
-        ratio = _ratio(within, _first_returns(within, completions, demand), completions, demand)
-        tail = _inverse(np.eye(len(ratio)) - ratio)
+        ratio, tail = _backlog(np.array(blocks[0]).tobytes(), len(within), demand)
         below, returns = [], ratio @ completions
     else:
         below, returns = [blocks[0]] * chain.depth, np.zeros_like(within)
@@ -47,6 +47,15 @@ def closed_loop(chain: Chain) -> np.ndarray:
     """The floor's long-run distribution while there is a backlog."""
     within, completions = _blocks(chain, chain.floor.rates(chain.times), 0)
     return _stationary(within + completions)
+
+
+@functools.lru_cache(maxsize=32)
+def _backlog(blocks: bytes, states: int, demand: float) -> tuple[np.ndarray, np.ndarray]:
+    """R and (I - R)⁻¹. They ignore the finished-goods target, so a search meets them again."""
+    within, completions = np.frombuffer(blocks).reshape(2, states, states)
+    check_keeps_up(_throughput(within, completions), demand)
+    ratio = _ratio(within, _first_returns(within, completions, demand), completions, demand)
+    return ratio, _inverse(np.eye(states) - ratio)
 
 
 def _descend(top: np.ndarray, ratios: list[np.ndarray]) -> np.ndarray:

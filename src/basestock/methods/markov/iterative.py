@@ -22,11 +22,12 @@ from basestock.model.errors import TooLargeError
 
 BYTES_PER_STATE = 150
 FIRST_DEPTH = 30
-_TOLERANCE = 1e-9
-_TAIL_TOLERANCE = 1e-6
+_STEP_SHARE = 1e-3  # of the accuracy: a slowly mixing chain is further off than its last step
 _MAX_STEPS = 3_000
 _SWEEPS_PER_STEP = 6
 _MEMORY = 8
+_PLAIN_SWEEPS = (0, 300, 3_000, 30_000)
+_TOO_SLOW = "the chain mixes too slowly to solve; use --method simulation"
 
 
 def solve(chain: Chain) -> Distribution:
@@ -40,7 +41,7 @@ def solve(chain: Chain) -> Distribution:
     while True:
         mass = _balance(chain, moves, mass, decay)
         distribution = _summarise(chain, mass, decay)
-        if _tail_error(mass, shape, decay, distribution) < _TAIL_TOLERANCE:
+        if _tail_error(mass, shape, decay, distribution) < chain.accuracy:
             return distribution
         mass = _deepen(mass, decay)
 
@@ -91,8 +92,16 @@ def _backlog_shape(chain: Chain, moves: sweeps.Inflows, demand: float) -> np.nda
         sweeps.sweep_loop(mass, moves, rate, leaving, demand, decay)
 
     shape = np.full(len(leaving), 1 / len(leaving))
-    _converge(sweep, shape, _TOLERANCE / 10)
-    return shape
+    for plain_sweeps in _PLAIN_SWEEPS:
+        for _ in range(plain_sweeps):
+            sweep(shape)
+            shape /= shape.sum()
+        _converge(sweep, shape, _STEP_SHARE * chain.accuracy / 10)
+        if -shape[shape < 0].sum() < chain.accuracy:
+            return shape
+        # Extrapolation found another eigenvector. Plain sweeps can only approach the positive one.
+        shape = np.abs(shape)
+    raise TooLargeError(_TOO_SLOW)
 
 
 def _balance(chain: Chain, moves: sweeps.Inflows, mass: np.ndarray, decay: float) -> np.ndarray:
@@ -112,7 +121,7 @@ def _balance(chain: Chain, moves: sweeps.Inflows, mass: np.ndarray, decay: float
         else:
             sweeps.sweep_rows(0, len(mass), mass, *arguments)
 
-    _converge(sweep, mass, _TOLERANCE)
+    _converge(sweep, mass, _STEP_SHARE * chain.accuracy)
     return mass[:, :levels]
 
 
@@ -125,7 +134,7 @@ def _converge(sweep: Callable[[np.ndarray], None], mass: np.ndarray, tolerance: 
     for length in itertools.islice(accelerated(step, mass, _MEMORY), _MAX_STEPS):
         if length < tolerance * np.linalg.norm(mass):
             return
-    raise TooLargeError("the chain mixes too slowly to solve; use --method simulation")
+    raise TooLargeError(_TOO_SLOW)
 
 
 def _tail_error(

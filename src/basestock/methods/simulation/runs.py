@@ -1,6 +1,7 @@
 """Replications of several policies on common random numbers, which can be run on and on."""
 
 import dataclasses
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -15,6 +16,7 @@ from basestock.model.results import Result, price
 
 # Compiled code cannot be interrupted, so it returns to Python after about this much work.
 _STEPS_PER_CALL = 2e8
+_CACHE_LINE = 64
 
 
 class Runs:
@@ -37,8 +39,8 @@ class Runs:
         depth = 1 << int(wiring.limits.max() + keep + CHUNK * (keep > 0)).bit_length()
         history = (len(policies), wiring.slot.max() + 1, depth, REPLICATIONS)
         check_memory(np.prod(history, dtype=float), 8, "lower the levels")
-        latest, totals = np.zeros((2, len(policies), line.machines + 2, REPLICATIONS))
-        self._state = recursion.State(latest, np.zeros(history), totals)
+        latest, totals = _aligned_zeros((2, len(policies), line.machines + 2, REPLICATIONS))
+        self._state = recursion.State(latest, _aligned_zeros(history), totals)
         self._chunks = 0
         self.demands = 0  # per replication, since the warm-up
 
@@ -68,7 +70,7 @@ class Runs:
     def costs(self) -> np.ndarray:
         """[policy, replication]. By Little's law, mean stock is demand rate times mean stay."""
         rates = [*self.line.holding_costs, self.line.backorder_cost]
-        return np.einsum("i,pir->pr", rates, self._means()[:, :-1]) * self.line.demand_rate
+        return np.einsum("i,pir->pr", rates, self.means()[:, :-1]) * self.line.demand_rate
 
     def last_completions(self) -> np.ndarray:
         """[policy, replication]: when the latest job left the last machine."""
@@ -84,7 +86,7 @@ class Runs:
 
     def results(self) -> list[Result]:
         results = []
-        for policy, means, costs in zip(self.policies, self._means(), self.costs(), strict=True):
+        for policy, means, costs in zip(self.policies, self.means(), self.costs(), strict=True):
             *inventory, backorders = means[:-1].mean(axis=1) * self.line.demand_rate
             result = price(self.line, policy, "simulation", inventory, backorders, means[-1].mean())
             results.append(
@@ -94,13 +96,22 @@ class Runs:
             )
         return results
 
-    def _means(self) -> np.ndarray:
+    def means(self) -> np.ndarray:
+        """[policy, quantity, replication]: the stay after each machine, the wait, the fill rate."""
         return self._state.totals / self.demands
 
 
 def half_width(samples: np.ndarray) -> float:
     """Of the 95% Student interval for the mean of independent samples."""
     return float(stdtrit(len(samples) - 1, 0.975) * samples.std(ddof=1) / np.sqrt(len(samples)))
+
+
+def _aligned_zeros(shape: tuple[int, ...]) -> np.ndarray:
+    """Lanes that straddle two cache lines cost a quarter of the speed."""
+    size = math.prod(shape)
+    spare = np.zeros(size + _CACHE_LINE // 8)
+    skip = -spare.ctypes.data % _CACHE_LINE // 8
+    return spare[skip : skip + size].reshape(shape)
 
 
 def _wire(line: Line, policies: Sequence[Policy], watch_all: bool) -> recursion.Wiring:

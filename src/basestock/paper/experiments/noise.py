@@ -18,7 +18,7 @@ from basestock.model.policy import Policy
 from basestock.paper import published
 from basestock.paper.recomputed import Recomputed
 from basestock.paper.rows import Row, percent_above
-from basestock.search.pricing import keeps_up, settling_time
+from basestock.search.pricing import Stability, settling_time
 from basestock.search.space import Levels, Space
 
 REPLICATIONS, DAYS, HOURS = 20, 10, (8, 24)
@@ -58,7 +58,8 @@ def rerun(record: Recomputed, seed: int) -> Noise:
 
 def _candidates(space: Space, centre: Levels) -> list[Levels]:
     box = itertools.product(*(range(max(0, t - REACH), t + REACH + 1) for t in centre))
-    return [t for t in box if t == space.nearest(t) and keeps_up(space, space.policy(t))]
+    stability = Stability(space.line)
+    return [t for t in box if t == space.nearest(t) and stability.keeps_up(space.policy(t))]
 
 
 def _estimates(

@@ -78,9 +78,9 @@ def simulated(
     line: Line, batch: Sequence[Levels], best: Result, seed: int, warm_up: float, demands: float
 ) -> dict[Levels, Estimate]:
     """Regress each policy's replications on the best's errors; the intercept is the estimate."""
-    runs = _MeasuredRuns(line, [Policy(levels) for levels in (best.targets, *batch)], stream(seed))
+    runs = Runs(line, [Policy(levels) for levels in (best.targets, *batch)], stream(seed))
     runs.warm_up(warm_up).advance(demands)
-    control, *samples = runs.measures()
+    control, *samples = _measures(runs)
     errors = (control - Measures.of(best))[:, 1:]  # the cost is only the sum of its parts
     design = np.column_stack([np.ones(len(errors)), errors[:, errors.std(axis=0) > 0]])
     fit = np.linalg.pinv(design)
@@ -95,11 +95,10 @@ def simulated(
     }
 
 
-class _MeasuredRuns(Runs):
-    def measures(self) -> np.ndarray:
-        """[policy, replication, measure]."""
-        line, means = self.line, self._means().transpose(1, 0, 2)
-        rates = np.array([*line.holding_costs, line.backorder_cost]) * line.demand_rate
-        costs = rates[:, None, None] * means[:-1]
-        parts = [costs[:-2].sum(axis=0), costs[-2], costs[-1]]
-        return np.stack([costs.sum(axis=0), *parts, means[-1]], axis=-1)
+def _measures(runs: Runs) -> np.ndarray:
+    """[policy, replication, measure]."""
+    line, means = runs.line, runs.means().transpose(1, 0, 2)
+    rates = np.array([*line.holding_costs, line.backorder_cost]) * line.demand_rate
+    costs = rates[:, None, None] * means[:-1]
+    parts = [costs[:-2].sum(axis=0), costs[-2], costs[-1]]
+    return np.stack([costs.sum(axis=0), *parts, means[-1]], axis=-1)
