@@ -84,9 +84,10 @@ def _policy_row(record: Recomputed) -> Row:
     real_base = record.optimal_cost if record.optimum else record.paper_best.cost
     our_base = record.optimal_cost if record.optimum else record.best.cost
     row: Row = {"example": record.number}
+    rebuilt = record.reconstructed
     for name, theirs, levels, cost in (
         ("best", record.paper_best, record.best.targets, record.best.cost),
-        ("approx", record.paper_approximation, *dataclasses.astuple(record.reconstructed)),
+        ("approx", record.paper_approximation, rebuilt.levels, rebuilt.cost),
         ("conwip", record.paper_conwip, record.conwip.targets, record.conwip.cost),
     ):
         row |= {

@@ -22,12 +22,10 @@ from basestock.model.errors import TooLargeError
 
 BYTES_PER_STATE = 150
 FIRST_DEPTH = 30
-_STEP_SHARE = 1e-3  # of the accuracy: a slowly mixing chain is further off than its last step
+_STEP_SHARE = 1e-3  # of the accuracy: the longest step at which to stop
 _MAX_STEPS = 3_000
 _SWEEPS_PER_STEP = 6
 _MEMORY = 8
-_PLAIN_SWEEPS = (0, 300, 3_000, 30_000)
-_TOO_SLOW = "the chain mixes too slowly to solve; use --method simulation"
 
 
 def solve(chain: Chain) -> Distribution:
@@ -92,16 +90,11 @@ def _backlog_shape(chain: Chain, moves: sweeps.Inflows, demand: float) -> np.nda
         sweeps.sweep_loop(mass, moves, rate, leaving, demand, decay)
 
     shape = np.full(len(leaving), 1 / len(leaving))
-    for plain_sweeps in _PLAIN_SWEEPS:
-        for _ in range(plain_sweeps):
-            sweep(shape)
-            shape /= shape.sum()
-        _converge(sweep, shape, _STEP_SHARE * chain.accuracy / 10)
-        if -shape[shape < 0].sum() < chain.accuracy:
-            return shape
-        # Extrapolation found another eigenvector. Plain sweeps can only approach the positive one.
-        shape = np.abs(shape)
-    raise TooLargeError(_TOO_SLOW)
+    if demand:
+        # The equation has other roots, and extrapolation finds whichever is nearest its start.
+        shape = np.abs(_backlog_shape(chain, moves, demand=0.0))
+    _converge(sweep, shape, _STEP_SHARE * chain.accuracy / 10)
+    return shape
 
 
 def _balance(chain: Chain, moves: sweeps.Inflows, mass: np.ndarray, decay: float) -> np.ndarray:
@@ -121,7 +114,8 @@ def _balance(chain: Chain, moves: sweeps.Inflows, mass: np.ndarray, decay: float
         else:
             sweeps.sweep_rows(0, len(mass), mass, *arguments)
 
-    _converge(sweep, mass, _STEP_SHARE * chain.accuracy)
+    # The slower the decay, the further from its limit a small step leaves the mass.
+    _converge(sweep, mass, _STEP_SHARE * chain.accuracy * np.clip(5 * (1 - decay), 0.05, 1) ** 2)
     return mass[:, :levels]
 
 
@@ -134,16 +128,23 @@ def _converge(sweep: Callable[[np.ndarray], None], mass: np.ndarray, tolerance: 
     for length in itertools.islice(accelerated(step, mass, _MEMORY), _MAX_STEPS):
         if length < tolerance * np.linalg.norm(mass):
             return
-    raise TooLargeError(_TOO_SLOW)
+    raise TooLargeError("the chain mixes too slowly to solve; use --method simulation")
 
 
 def _tail_error(
     mass: np.ndarray, shape: np.ndarray, decay: float, distribution: Distribution
 ) -> float:
-    """How far the deepest level is from the tail's shape, weighted by the tail's share."""
+    """How far the deepest level is from the tail's shape, weighted by the tail's share.
+
+    A decay that is too fast would hide that share, so the levels halfway down must bear it out.
+    """
     mismatch = np.abs(mass[:, 1] - shape * mass[:, 1].sum()).sum()
+    middle = (mass.shape[1] - distribution.mass.shape[1]) // 2
+    lower, upper = mass[:, middle : middle + 2].sum(axis=0)
+    seen = min(lower / upper, 1 - STABILITY_MARGIN) if 0 < decay * upper < lower else decay
+    hidden = abs(lower) * seen**middle * ((1 - seen) ** -2 - (1 - decay) ** -2)
     scale = distribution.backorders + distribution.finished_goods
-    return float(mismatch * decay / (1 - decay) ** 2 / scale)
+    return float((mismatch * decay / (1 - decay) ** 2 + hidden) / scale)
 
 
 def _deepen(mass: np.ndarray, decay: float) -> np.ndarray:

@@ -17,7 +17,7 @@ def switching_curves(optimum: Optimum, targets: tuple[int, ...], jobs: int, back
     """Where each of two machines works, under the optimum and under these base-stock levels."""
     total, finished_goods = targets
     net, queue = np.arange(-backlog, finished_goods + 4), np.arange(jobs + 1)
-    works = np.array([[optimum.works([j], int(i)) for i in net] for j in queue])
+    works = np.array([[optimum.works([int(j)], int(i)) for i in net] for j in queue])
     edges = np.append(net, net[-1] + 1) - 0.5
     ceilings = (
         np.maximum(total - np.maximum(net, 0), 0) - 0.5,
@@ -55,8 +55,8 @@ def sample_path(path: SamplePath, targets: tuple[int, ...]) -> Figure:
     ):
         for machine, on in enumerate(states[:-1].T, start=1):
             spans = list(zip(path.time[:-1][on], np.diff(path.time)[on], strict=True))
-            name = label if machine == 1 else None
-            machines.broken_barh(spans, (machine - 0.35, 0.7), color=colour, lw=0.2, label=name)
+            legend = label if machine == 1 else None
+            machines.broken_barh(spans, (machine - 0.35, 0.7), color=colour, lw=0.2, label=legend)
     machines.set(xlabel="Time", ylabel="Machine", yticks=range(1, path.stock.shape[1] + 1))
     machines.invert_yaxis()
     machines.grid(False)
