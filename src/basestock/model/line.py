@@ -113,6 +113,15 @@ def whole_number(field: str, value: Any, lowest: int, highest: int) -> int:
     return int(value)
 
 
+def open_queues(line: Line) -> list[float]:
+    """Roughly the mean jobs at each machine if nothing held them back, as in an M/G/1 queue."""
+    loads = (time * line.demand_rate for time in line.mean_times)
+    return [
+        load * (1 + (1 + scv) / 2 * load / (1 - load))
+        for load, scv in zip(loads, line.scv, strict=True)
+    ]
+
+
 def is_whole_number(value: Any) -> bool:
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         return False

@@ -55,7 +55,7 @@ def optimize(
     check_kind(policy)
     evaluation.check_options(method, seed, precision, reading)
     _check_goal(line, fill_rate)
-    space = Space(line, policy)
+    space = Space(line, policy, thorough=method != "refined")
     guess = _guess(space, fill_rate)
     chosen = _automatic_method(space, guess, fill_rate) if method == "auto" else method
     start, step = guess, first_step(guess)
@@ -86,9 +86,9 @@ def _check_goal(line: Line, fill_rate: float | None) -> None:
 def _guess(space: Space, fill_rate: float | None) -> Levels:
     line = space.line
     if fill_rate is None:
-        return space.first_guess(line.backorder_cost / line.holding_costs[-1])
-    # A newsvendor meets the fill rate at this ratio of costs.
-    return space.first_guess(fill_rate / (1 - fill_rate))
+        return space.first_guess(line.backorder_cost)
+    # A newsvendor meets the fill rate at this backorder cost.
+    return space.first_guess(line.holding_costs[-1] * fill_rate / (1 - fill_rate))
 
 
 def _start_of_exact_search(

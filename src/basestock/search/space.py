@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
-from basestock.model.line import Line
+from basestock.model.line import Line, open_queues, stage_ends
 from basestock.model.policy import MAX_LEVEL, NET_KINDS, Policy, level_count
 
 Levels = tuple[int, ...]
@@ -24,6 +24,7 @@ class Space:
 
     line: Line
     kind: str
+    thorough: bool = True  # whether every combination of steps is a neighbour, where few enough
 
     @property
     def size(self) -> int:
@@ -33,6 +34,10 @@ class Space:
     def first_is_idle(self) -> bool:
         """With one machine in stage 1, T2 holds it back, and a higher T1 changes nothing."""
         return self.size > 1 and self.line.stages[0] == 1 and self.kind != "kanban"
+
+    @property
+    def _combines_steps(self) -> bool:
+        return self.size <= (FULL_NEIGHBOURHOOD_LEVELS if self.thorough else 3)
 
     def policy(self, levels: Levels) -> Policy:
         if self.kind == "kanban":
@@ -59,34 +64,28 @@ class Space:
 
     def describe_neighbours(self) -> str:
         levels = "running totals of cards" if self.kind == "kanban" else "levels"
-        if self.size <= FULL_NEIGHBOURHOOD_LEVELS:
+        if self._combines_steps:
             return f"whose {levels} are each within one unit of these"
         return f"that moves a run of adjacent {levels} by one unit"
 
-    def first_guess(self, cost_ratio: float) -> Levels:
-        """Cover the queues downstream of each gate, plus a newsvendor's safety stock.
-
-        Args:
-            cost_ratio: The backorder cost over the cost of finished goods.
-        """
+    def first_guess(self, backorder_cost: float) -> Levels:
+        """Most of the open queues behind each gate, plus a newsvendor's safety stock there."""
         line = self.line
         loads = [time * line.demand_rate for time in line.mean_times]
-        queues = [
-            load * (1 + (0.5 + scv) / 3 * load / (1 - load))
-            for load, scv in zip(loads, line.scv, strict=True)
-        ]
-        e_fold = (1 + sum(line.scv) / line.machines) / 2 / -math.log(line.load)
-        safety = e_fold * math.log1p(cost_ratio)
-        firsts = (0, *itertools.accumulate(line.stages))
-        starts = range(line.machines) if self.kind == "kanban" else firsts[: self.size]
-        slack = 0 if self.kind in NET_KINDS else 1
-        return self.nearest(
-            0.85 * sum(queues[start:]) + 0.6 * safety + slack * (start < line.machines)
-            for start in starts
-        )
+        variability = (1 + sum(line.scv) / line.machines) / 2
+        queues = open_queues(line)
+        gated = range(line.machines) if self.kind == "kanban" else [0, *stage_ends(line)]
+        levels = []
+        for machine in gated[: self.size]:
+            # With one level, all the safety stock ends as finished goods.
+            holding_cost = line.holding_costs[machine if self.size > 1 else -1]
+            e_fold = variability / -math.log(max(loads[machine:]))
+            safety = e_fold * math.log1p(backorder_cost / holding_cost)
+            levels.append(0.85 * (sum(queues[machine + 1 :]) + safety) + 0.5)
+        return self.nearest(levels)
 
     def _moves(self, few: bool) -> Iterator[Levels]:
-        if not few and self.size <= FULL_NEIGHBOURHOOD_LEVELS:
+        if not few and self._combines_steps:
             yield from itertools.product((-1, 0, 1), repeat=self.size)
             return
         for first, last in itertools.combinations(range(self.size + 1), 2):

@@ -9,7 +9,7 @@ import math
 
 from basestock.methods.approximation.aggregation import Machine, clock_scv
 from basestock.model import phase_type
-from basestock.model.line import Line, stage_ends
+from basestock.model.line import Line, open_queues, stage_ends
 from basestock.model.phase_type import Coxian
 
 # Above each number of states, a phase may go if that shifts the bottleneck's scv by this much.
@@ -61,10 +61,6 @@ def _coarsened(line: Line, runs: tuple[range, ...]) -> tuple[tuple[Coxian, ...],
 
 def _typical_placements(line: Line, runs: tuple[range, ...]) -> float:
     """The ways to place jobs in the runs, if each gate admitted its queues and a safety stock."""
-    loads = [time * line.demand_rate for time in line.mean_times]
-    queues = [
-        load * (1 + (1 + scv) / 2 * load / (1 - load))
-        for load, scv in zip(loads, line.scv, strict=True)
-    ]
+    queues = open_queues(line)
     limits = [1 + max(queues) + sum(queues[run.start :]) for run in runs[:-1]]
     return math.prod(limit / math.sqrt(k) for k, limit in enumerate(limits, start=1))

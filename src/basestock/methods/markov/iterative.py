@@ -34,7 +34,8 @@ def solve(chain: Chain) -> Distribution:
         guess = _guess_with_cut_off(chain, moves, chain.depth)
         return _summarise(chain, _balance(chain, moves, guess, 0.0), 0.0)
     shape, decay = _tail(chain, moves)
-    mass = np.outer(shape, decay ** np.arange(lanes.padded(chain.levels + FIRST_DEPTH))[::-1])
+    depth = FIRST_DEPTH if chain.accuracy < 1e-4 else FIRST_DEPTH // 3
+    mass = np.outer(shape, decay ** np.arange(lanes.padded(chain.levels + depth))[::-1])
     mass[:, 0] /= 1 - decay
     while True:
         mass = _balance(chain, moves, mass, decay)

@@ -68,7 +68,7 @@ def regret(number: int, seed: int = TEST_SEED) -> Row:
 
 def _judge(line: Line) -> str:
     """Exact where the chains are small. The approximation must never judge itself."""
-    guess = Space(line, "base-stock").first_guess(line.backorder_cost / line.holding_costs[-1])
+    guess = Space(line, "base-stock").first_guess(line.backorder_cost)
     work = floor_states(line, Policy(guess)) * 3 ** len(line.stages)
     return "exact" if work < _EXACT_WORK else "simulation"
 
