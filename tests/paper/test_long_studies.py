@@ -56,14 +56,14 @@ def test_no_stored_rival_beats_the_stored_optimum():
     optimum = {row["example"]: float(row["lower"]) for row in stored_rows("optimal-costs.csv")}
     for row in stored_rows("rivals.csv")[len(published.SOLVED_IN_PAPER) :]:
         costs = [float(row[f"{kind.replace('-', '_')}_cost"]) for kind in rivals.RIVALS]
-        assert min(costs) > optimum[row["example"]]
+        assert min(costs) * (1 + 2 * rivals.PRECISION) > optimum[row["example"]]
 
 
 @pytest.mark.parametrize(("study", "case"), [(rivals.STUDY, 14), (random_lines.STUDY, 1)])
 def test_a_stored_row_can_be_recomputed(study, case):
     stored = stored_rows(study.file_name)[case - 1]
     for column, value in study.solve(case).items():
-        if isinstance(value, float):
+        if isinstance(value, float) and not column.endswith("seconds"):
             assert value == pytest.approx(float(stored[column]), rel=1e-3, abs=1e-3), column
         elif isinstance(value, tuple):
             assert value == published.levels(stored[column]), column

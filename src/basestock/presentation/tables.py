@@ -162,7 +162,8 @@ def rivals(records: Sequence[Recomputed]) -> pd.DataFrame:
     return frame.assign(
         saving_pct=100 * (1 - frame["best_cost"] / classical),
         saving_half_width=100 * frame["classical_base_stock_half_width"].fillna(0) / classical,
-        first_is_slowest=[line.mean_times[0] == max(line.mean_times) for line in shapes],
+        load=[line.load for line in shapes],
+        first_machine=[line.mean_times[0] / max(line.mean_times) for line in shapes],
     )
 
 

@@ -1,5 +1,7 @@
 """Seeded random lines, on which to test an approximation that was not shaped on them."""
 
+import time
+
 import numpy as np
 
 from basestock.methods.evaluation import evaluate
@@ -49,7 +51,6 @@ def regret(number: int, seed: int = TEST_SEED) -> Row:
     """How much each approximation's levels cost above the best, in percent."""
     line = random_line(number, seed)
     best = optimize(line, precision=PRECISION, method=_judge(line))
-    chosen = {name: optimize(line, method=name).targets for name in ("refined", "approximation")}
     row: Row = {
         "line": number,
         "machines": line.machines,
@@ -60,7 +61,10 @@ def regret(number: int, seed: int = TEST_SEED) -> Row:
         "best_targets": best.targets,
         "best_cost": best.cost,
     }
-    for name, levels in chosen.items():
+    for name in ("refined", "approximation"):
+        start = time.process_time()
+        levels = optimize(line, method=name).targets
+        row[f"{name}_seconds"] = round(time.process_time() - start, 2)
         excess, error = _excess(line, levels, best.targets, best.method)
         row |= {f"{name}_targets": levels, f"{name}_pct": excess, f"{name}_half_width": error}
     return row
