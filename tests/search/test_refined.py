@@ -4,6 +4,7 @@ import pytest
 
 from basestock import Line, evaluate, example, optimize
 from basestock.methods.approximation.partition import partition
+from basestock.paper.long_studies.random_lines import random_line
 
 
 @pytest.mark.parametrize(
@@ -39,3 +40,10 @@ def test_stays_near_the_simulated_cost_at_high_load():
 def test_a_stage_for_each_of_many_machines_is_folded():
     line = Line([0.1] * 200, [1 + i / 100 for i in range(200)], 5, 1, stages=[1] * 200)
     assert len(partition(line)[0]) < 5
+
+
+def test_a_line_on_which_extrapolation_loses_the_tail():
+    line = random_line(13)
+    found = optimize(line, method="refined")
+    simulated = evaluate(line, found.targets, method="simulation", precision=0.01)
+    assert found.cost == pytest.approx(simulated.cost, rel=0.1)

@@ -1,11 +1,15 @@
 """The studies' results as data frames. Columns that start with `paper` hold published values."""
 
 import dataclasses
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import pandas as pd
 
+from basestock.methods.evaluation import evaluate
+from basestock.model.errors import UnstablePolicyError
+from basestock.model.line import Line
 from basestock.model.results import Result
 from basestock.paper import published, scorecard
 from basestock.paper.recomputed import Recomputed
@@ -50,6 +54,22 @@ def of(items: Iterable[Any]) -> pd.DataFrame:
 def results(found: Iterable[Result]) -> pd.DataFrame:
     """A row for each result, with the keys of the command line's JSON."""
     return pd.DataFrame([result.to_dict() for result in found])
+
+
+def cost_curves(
+    line: Line, policies: Iterable[tuple[int, ...]], methods: Sequence[str]
+) -> pd.DataFrame:
+    """Columns T1, T2, … and each method's cost, which is missing where it is infinite."""
+    rows = []
+    for levels in policies:
+        row: Row = {f"T{k}": level for k, level in enumerate(levels, start=1)}
+        for method in methods:
+            try:
+                row[method] = evaluate(line, levels, method=method).cost
+            except UnstablePolicyError:
+                row[method] = math.nan
+        rows.append(row)
+    return pd.DataFrame(rows)
 
 
 def stored(name: str, examples: Iterable[int] | None = None) -> pd.DataFrame:

@@ -6,6 +6,7 @@ the infinite rest as a geometric tail, so nothing is cut off. It keeps more leve
 deepest has the tail's shape.
 """
 
+import contextlib
 import itertools
 import math
 from collections.abc import Callable
@@ -26,6 +27,8 @@ _STEP_SHARE = 1e-3  # of the accuracy: the longest step at which to stop
 _MAX_STEPS = 3_000
 _SWEEPS_PER_STEP = 6
 _MEMORY = 8
+_PLAIN_SWEEPS = (50, 300, 2_000)
+_TOO_SLOW = "the chain mixes too slowly to solve; use --method simulation"
 
 
 def solve(chain: Chain) -> Distribution:
@@ -90,12 +93,22 @@ def _backlog_shape(chain: Chain, moves: sweeps.Inflows, demand: float) -> np.nda
         decay = demand * mass.sum() / (mass @ completing) if demand else 1.0
         sweeps.sweep_loop(mass, moves, rate, leaving, demand, decay)
 
-    shape = np.full(len(leaving), 1 / len(leaving))
-    if demand:
-        # The equation has other roots, and extrapolation finds whichever is nearest its start.
-        shape = np.abs(_backlog_shape(chain, moves, demand=0.0))
-    _converge(sweep, shape, _STEP_SHARE * chain.accuracy / 10)
-    return shape
+    tolerance = _STEP_SHARE * chain.accuracy / 10
+    if not demand:
+        shape = np.full(len(leaving), 1 / len(leaving))
+        _converge(sweep, shape, tolerance)
+        return shape
+    # The equation has other roots. Plain sweeps approach the right one; extrapolation finds
+    # whichever is nearest its start, or gets lost between them.
+    start = np.abs(_backlog_shape(chain, moves, demand=0.0))
+    for plain_sweeps in _PLAIN_SWEEPS:
+        for _ in range(plain_sweeps):
+            sweep(start)
+            start /= start.sum()
+        with contextlib.suppress(TooLargeError):
+            _converge(sweep, shape := start.copy(), tolerance, most_steps=2 * plain_sweeps)
+            return shape
+    raise TooLargeError(_TOO_SLOW)
 
 
 def _balance(chain: Chain, moves: sweeps.Inflows, mass: np.ndarray, decay: float) -> np.ndarray:
@@ -120,16 +133,21 @@ def _balance(chain: Chain, moves: sweeps.Inflows, mass: np.ndarray, decay: float
     return mass[:, :levels]
 
 
-def _converge(sweep: Callable[[np.ndarray], None], mass: np.ndarray, tolerance: float) -> None:
+def _converge(
+    sweep: Callable[[np.ndarray], None],
+    mass: np.ndarray,
+    tolerance: float,
+    most_steps: int = _MAX_STEPS,
+) -> None:
     def step(mass: np.ndarray) -> None:
         for _ in range(_SWEEPS_PER_STEP):
             sweep(mass)
         mass /= mass.sum()
 
-    for length in itertools.islice(accelerated(step, mass, _MEMORY), _MAX_STEPS):
+    for length in itertools.islice(accelerated(step, mass, _MEMORY), most_steps):
         if length < tolerance * np.linalg.norm(mass):
             return
-    raise TooLargeError("the chain mixes too slowly to solve; use --method simulation")
+    raise TooLargeError(_TOO_SLOW)
 
 
 def _tail_error(
