@@ -29,6 +29,10 @@ def plain(text: object) -> str:
     return _BLOCK_START.sub(r"\1\\\2", escaped)
 
 
+def with_minus_signs(markdown: str) -> str:
+    return re.sub(r"(?<= )-(?=\d)", "−", markdown)
+
+
 def csv_text(frame: pd.DataFrame) -> str:
     """The whole frame without its index, with floats at six significant digits."""
     return frame.astype(object).map(_csv_cell).to_csv(index=False, lineterminator="\n")

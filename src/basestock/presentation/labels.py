@@ -36,6 +36,13 @@ def fill_rate(result: Result) -> str:
     return f"{result.fill_rate:.2%}" + ("" if error is None else f" ± {100 * error:.2f}")
 
 
+def note_on_a_miss(simulated: Result, exact: float) -> str:
+    """A sentence to append, if the interval does not cover the exact cost."""
+    if abs(simulated.cost - exact) <= (simulated.half_width or 0):
+        return ""
+    return " The simulated interval misses the exact cost here, as about one in twenty do."
+
+
 def listing(items: Iterable[object]) -> str:
     """As in a sentence: `1, 2 and 5`."""
     *rest, last = [str(item) for item in items] or ["none"]

@@ -36,7 +36,7 @@ def show(chapter: Chapter, results: pd.DataFrame, part: str) -> None:
         formats = {column: ".1f" for column in headings if column.endswith("pct")}
         chapter.table(results, name, caption, formats, headings, folded=True)
     chapter.figure(
-        charts.by_example(results, _SERIES, "Cost above the best base stock, %"),
+        charts.by_example(results, _SERIES, "Above the best base stock, %"),
         name,
         "**Table 4 in a picture.** Our approximation is the reconstructed reading.",
         alt="By example, the exact and printed losses of the approximation and of CONWIP. CONWIP "

@@ -17,6 +17,7 @@ from basestock.search.pricing import Prices
 from basestock.search.space import Levels
 
 _MOST_VISITS = 40
+_CLEAR_GAIN = 0.03  # a share of the unfilled demand
 
 
 class FillRateSearch:
@@ -34,14 +35,25 @@ class FillRateSearch:
         lowest = result.fill_rate - (result.fill_rate_half_width or 0) if result else 0.0
         return lowest - self._fill_rate
 
-    def raised(self, levels: Levels, share: float = 0.0) -> Levels:
+    def next_safer(self, levels: Levels) -> Levels:
+        """The cheapest levels, among those seen or one step away, with a higher fill rate."""
+        reached = self.prices.stable(levels).fill_rate
+        self.prices.of(self.space.neighbours(levels, few=True))
+        safer = [
+            (result.holding_cost, other)
+            for other, result in self.prices.results.items()
+            if result and result.fill_rate > reached + (1 - reached) * _CLEAR_GAIN
+        ]
+        return min(safer)[1] if safer else self._raised(levels)
+
+    def _raised(self, levels: Levels, share: float = 0.0) -> Levels:
         if levels[0] >= MAX_LEVEL:
             raise TooLargeError(f"fill rate: no level up to {MAX_LEVEL} meets it; ask for less")
         return self.space.nearest((1 + share) * level + 1 for level in levels)
 
     def run(self, start: Levels, step: int = 1) -> Levels:
         while self.surplus(*self.prices.of([start])) < 0:
-            start = self.raised(start, 0.15)
+            start = self._raised(start, 0.15)
         self._best = (self.prices.stable(start).holding_cost, start)
         centre = start[self._moving :]
         self._explore([centre])

@@ -128,11 +128,11 @@ def _search(
     if method == "simulation":
         return simulated.least_cost(space, start, step, seed, precision)
     _, result, evaluations = _computed(space, start, step, method, fill_rate, reading)
-    judge = "By exact costs" if method == "exact" else "By this approximation"
-    better = f"meets a fill rate of {fill_rate:g} for less" if fill_rate else "costs less"
+    judge = "exactly" if method == "exact" else "by this approximation"
+    goal = f"least holding cost at a fill rate of {fill_rate:g}" if fill_rate else "least cost"
     proof = (
-        f"{judge}, no policy {space.describe_neighbours()} {better}, nor does any other of the "
-        f"{evaluations} compared. Levels further away are not ruled out."
+        f"The {goal} of {evaluations} policies priced {judge}. No policy is better "
+        f"{space.describe_neighbours()}. Levels further away are not ruled out."
     )
     return result, proof, evaluations
 

@@ -60,7 +60,7 @@ def least_holding_cost(
         result = estimate.evaluate(space.line, space.policy(levels), draws, precision, half_width)
         if search.surplus(result) >= 0:
             break
-        levels = search.raised(levels)
+        levels = search.next_safer(levels)
     proof = (
         "The least holding cost found on common random numbers. On fresh draws the fill rate's "
         f"95% interval lies above {fill_rate:g}. Cheaper levels that only just meet the rate "

@@ -96,7 +96,7 @@ def _backlog_shape(chain: Chain, moves: sweeps.Inflows, demand: float) -> np.nda
     tolerance = _STEP_SHARE * chain.accuracy / 10
     if not demand:
         shape = np.full(len(leaving), 1 / len(leaving))
-        _converge(sweep, shape, tolerance)
+        _converge(sweep, shape, tolerance, _MAX_STEPS)
         return shape
     # The equation has other roots. Plain sweeps approach the right one; extrapolation finds
     # whichever is nearest its start, or gets lost between them.
@@ -129,7 +129,8 @@ def _balance(chain: Chain, moves: sweeps.Inflows, mass: np.ndarray, decay: float
             sweeps.sweep_rows(0, len(mass), mass, *arguments)
 
     # The slower the decay, the further from its limit a small step leaves the mass.
-    _converge(sweep, mass, _STEP_SHARE * chain.accuracy * np.clip(5 * (1 - decay), 0.05, 1) ** 2)
+    tolerance = _STEP_SHARE * chain.accuracy * np.clip(5 * (1 - decay), 0.05, 1) ** 2
+    _converge(sweep, mass, tolerance, _MAX_STEPS)
     return mass[:, :levels]
 
 
@@ -137,7 +138,7 @@ def _converge(
     sweep: Callable[[np.ndarray], None],
     mass: np.ndarray,
     tolerance: float,
-    most_steps: int = _MAX_STEPS,
+    most_steps: int,
 ) -> None:
     def step(mass: np.ndarray) -> None:
         for _ in range(_SWEEPS_PER_STEP):

@@ -3,6 +3,7 @@
 import itertools
 
 from basestock.methods.approximation.reading import Reading
+from basestock.model.errors import TooLargeError
 from basestock.paper import published
 from basestock.paper.recomputed import approximate_levels
 from basestock.paper.rows import Row
@@ -17,7 +18,10 @@ def matches(number: int) -> list[Row]:
     readings_of_rates = ("gated", "printed") if stages > 1 else ("gated",)
     rows = []
     for pricing, rates, cutoff in itertools.product(("all", "printed"), readings_of_rates, CUTOFFS):
-        levels = approximate_levels(number, Reading(cutoff, pricing, rates))
+        try:
+            levels = approximate_levels(number, Reading(cutoff, pricing, rates))
+        except TooLargeError:  # where the first stage's jobs are free, more can always be better
+            levels = ()
         rows.append(
             {
                 "example": number,

@@ -3,12 +3,13 @@
 import pandas as pd
 from matplotlib.figure import Figure
 
+from basestock.paper.scorecard import OPTIMUM, REAL_COST
 from basestock.presentation.plots import style
 from basestock.presentation.plots.charts import draw_by_example, draw_curves
 
 
-def verdict(policies: pd.DataFrame, above_optimum: pd.DataFrame) -> Figure:
-    """From the frames of the same names in `tables`."""
+def verdict(cells: pd.DataFrame, above_optimum: pd.DataFrame) -> Figure:
+    """From the scorecard, and from `tables.above_optimum`."""
     fig, (ranking, digits) = style.figure(6.2, rows=2, sharex=True, height_ratios=[3, 2])
     names = {
         "best_pct": "best base stock",
@@ -20,8 +21,9 @@ def verdict(policies: pd.DataFrame, above_optimum: pd.DataFrame) -> Figure:
     ranking.margins(y=0.16)
     ranking.set_ylim(bottom=0)
     ranking.legend(loc="upper center", ncols=3, columnspacing=1, handletextpad=0.1)
-    draw_by_example(digits, policies, {"best_gap_pct": ""}, "Published above exact, %", bands=True)
-    digits.set(title="The figures: how far off is the published cost of the best levels?")
+    costs = cells[cells["question"].isin([OPTIMUM, REAL_COST])]
+    draw_by_example(digits, costs, {"difference": ""}, "Printed above true, %", bands=True)
+    digits.set(title="The figures: how far off is each printed cost?")
     return fig
 
 
