@@ -55,7 +55,7 @@ def _approximation(records: Sequence[Recomputed]) -> _Entry:
         "(3.5) and (3.10) leave jobs unpriced; (3.7) runs empty machines; the cut-off is unstated",
         "All jobs are priced, rates are gated, and the cut-off is low",
         f"That matches {tally[scorecard.RECONSTRUCTED]['same']} of {len(records)} published "
-        f"levels; the printed equations match {tally[scorecard.AS_PRINTED]['same']}",
+        f"levels; as printed, with no cut-off, {tally[scorecard.AS_PRINTED]['same']} match",
     )
 
 

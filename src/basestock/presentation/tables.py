@@ -241,7 +241,6 @@ def regret_by_kind_of_line(tests: pd.DataFrame) -> pd.DataFrame:
             "mean": rows["refined_pct"].mean(),
             "percentile_95": rows["refined_pct"].quantile(0.95),
             "worst": rows["refined_pct"].max(),
-            "paper_mean": rows["approximation_pct"].mean(),
         }
         for kind, rows in kinds.items()
     )

@@ -55,7 +55,7 @@ def optimize(
     check_kind(policy)
     evaluation.check_options(method, seed, precision, reading)
     _check_goal(line, fill_rate)
-    space = Space(line, policy, thorough=method != "refined")
+    space = Space(line, policy, thorough=method not in ("approximation", "refined"))
     guess = _guess(space, fill_rate)
     chosen = _automatic_method(space, guess, fill_rate) if method == "auto" else method
     start, step = guess, first_step(guess)

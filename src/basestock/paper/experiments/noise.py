@@ -31,7 +31,7 @@ _POLICIES = ("best", "approx", "conwip")
 @dataclass(frozen=True)
 class Noise:
     picks: list[Row]  # for each length of day and way of drawing
-    costs: list[Row]  # for each published cost
+    costs: list[Row]  # for each length of day and published cost
 
 
 def rerun(record: Recomputed, seed: int) -> Noise:
@@ -47,12 +47,13 @@ def rerun(record: Recomputed, seed: int) -> Noise:
         for hours, shared in zip(HOURS, estimates[:, : len(candidates)], strict=True)
         for draws, table in (("shared", shared), ("independent", _unlinked(shared)))
     ]
-    # The short day and the larger bias give the paper the benefit of every doubt.
-    bias = min(0.0, *(row["bias_pct"] for row in picks))
-    costs = [
-        _judged(record.number, name, policy.cost, sample, bias if name != "approx" else 0.0)
-        for name, policy, sample in zip(_POLICIES, papers, estimates[0, -3:], strict=True)
-    ]
+    costs = []
+    for hours, samples in zip(HOURS, estimates[:, -len(papers) :], strict=True):
+        # The larger bias, in the paper's favour. The approximation picks no winner.
+        bias = min(0.0, *(row["bias_pct"] for row in picks if row["hours"] == hours))
+        for name, policy, sample in zip(_POLICIES, papers, samples, strict=True):
+            judged = _judged(record.number, name, policy.cost, sample, bias * (name != "approx"))
+            costs.append({"hours": hours, **judged})
     return Noise(picks, costs)
 
 

@@ -48,10 +48,14 @@ def random_line(number: int, seed: int = TEST_SEED) -> Line:
 
 
 def regret(number: int, seed: int = TEST_SEED) -> Row:
-    """How much each approximation's levels cost above the best, in percent."""
+    """How much the refined approximation's levels cost above the best, in percent."""
     line = random_line(number, seed)
     best = optimize(line, precision=PRECISION, method=_judge(line))
-    row: Row = {
+    start = time.process_time()
+    levels = optimize(line, method="refined").targets
+    seconds = time.process_time() - start
+    excess, error = _excess(line, levels, best.targets, best.method)
+    return {
         "line": number,
         "machines": line.machines,
         "stages": len(line.stages),
@@ -60,14 +64,11 @@ def regret(number: int, seed: int = TEST_SEED) -> Row:
         "method": best.method,
         "best_targets": best.targets,
         "best_cost": best.cost,
+        "refined_targets": levels,
+        "refined_pct": excess,
+        "refined_half_width": error,
+        "refined_seconds": round(seconds, 2),
     }
-    for name in ("refined", "approximation"):
-        start = time.process_time()
-        levels = optimize(line, method=name).targets
-        row[f"{name}_seconds"] = round(time.process_time() - start, 2)
-        excess, error = _excess(line, levels, best.targets, best.method)
-        row |= {f"{name}_targets": levels, f"{name}_pct": excess, f"{name}_half_width": error}
-    return row
 
 
 def _judge(line: Line) -> str:

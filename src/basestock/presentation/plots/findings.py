@@ -30,14 +30,19 @@ def verdict(cells: pd.DataFrame, above_optimum: pd.DataFrame) -> Figure:
 def noise_limits(costs: pd.DataFrame) -> Figure:
     """Each published cost against the range that its simulation's noise allows."""
     fig, axes = style.figure(4)
-    x = costs["example"] + costs["policy"].map({"best": -0.27, "approx": 0, "conwip": 0.27})
-    reach = costs["lowest_pct"], costs["highest_pct"]
-    axes.vlines(x, *reach, color="#C9DFEE", lw=2.4, label="reach of the noise")
+    costs = costs.assign(
+        x=costs["example"] + costs["policy"].map({"best": -0.27, "approx": 0, "conwip": 0.27})
+    )
+    short, long = (rows.reset_index() for _, rows in costs.groupby("hours"))
+    for day, colour in ((short, "#E0ECF5"), (long, "#A9CCE5")):
+        label = f"noise, {day['hours'][0]}-hour day"
+        axes.vlines(day["x"], day["lowest_pct"], day["highest_pct"], colour, lw=2.4, label=label)
     for rows, marker, colour, label in (
-        (costs["explained"], ".", style.BLUE, "within it"),
-        (~costs["explained"], "x", style.RED, "beyond it"),
+        (long["explained"], ".", style.INK, "within both"),
+        (short["explained"] & ~long["explained"], "s", style.ORANGE, "beyond the narrower"),
+        (~short["explained"], "x", style.RED, "beyond both"),
     ):
-        axes.plot(x[rows], costs["gap_pct"][rows], marker, color=colour, label=label)
+        axes.plot(short["x"][rows], short["gap_pct"][rows], marker, ms=4, color=colour, label=label)
     axes.axhline(0, color=style.GREY, linewidth=0.8)
     axes.set(xlabel="Example", ylabel="Published cost above exact, %")
     axes.margins(x=0.01)
