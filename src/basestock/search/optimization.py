@@ -129,11 +129,17 @@ def _search(
         return simulated.least_cost(space, start, step, seed, precision)
     _, result, evaluations = _computed(space, start, step, method, fill_rate, reading)
     judge = "exactly" if method == "exact" else "by this approximation"
-    goal = f"least holding cost at a fill rate of {fill_rate:g}" if fill_rate else "least cost"
-    proof = (
-        f"The {goal} of {evaluations} policies priced {judge}. No policy is better "
-        f"{space.describe_neighbours()}. Levels further away are not ruled out."
-    )
+    if fill_rate:
+        claim = (
+            f"The least holding cost that meets a fill rate of {fill_rate:g}, of {evaluations} "
+            f"policies priced {judge}. Lowering the first level alone would miss the rate."
+        )
+    else:
+        claim = (
+            f"The least cost of {evaluations} policies priced {judge}, among them every policy "
+            f"{space.describe_neighbours()}."
+        )
+    proof = f"{claim} Levels further away are not ruled out."
     return result, proof, evaluations
 
 
