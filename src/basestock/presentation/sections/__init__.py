@@ -1,0 +1,1 @@
+"""Private. Computed passages, each for one or two chapters."""
