@@ -59,7 +59,7 @@ def test_no_stored_rival_beats_the_stored_optimum():
         assert min(costs) * (1 + 2 * rivals.PRECISION) > optimum[row["example"]]
 
 
-@pytest.mark.parametrize(("study", "case"), [(rivals.STUDY, 14), (random_lines.STUDY, 1)])
+@pytest.mark.parametrize(("study", "case"), [(rivals.STUDY, 14), (random_lines.STUDY, 9)])
 def test_a_stored_row_can_be_recomputed(study, case):
     stored = stored_rows(study.file_name)[case - 1]
     for column, value in study.solve(case).items():

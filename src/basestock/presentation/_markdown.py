@@ -29,8 +29,10 @@ def plain(text: object) -> str:
     return _BLOCK_START.sub(r"\1\\\2", escaped)
 
 
-def with_minus_signs(markdown: str) -> str:
-    return re.sub(r"(?<= )-(?=\d)", "−", markdown)
+def typeset(markdown: str) -> str:
+    """A minus is not a hyphen, and levels such as (11,3) stay on one line."""
+    closed_up = re.sub(r"\(\d+(?:, \d+)+\)", lambda levels: levels[0].replace(" ", ""), markdown)
+    return re.sub(r"(?<= )-(?=\d)", "−", closed_up)
 
 
 def csv_text(frame: pd.DataFrame) -> str:

@@ -66,7 +66,7 @@ class Chapter:
 
     def say(self, markdown: str) -> None:
         """Show computed prose. Pass any text from a user through `plain` first."""
-        display({"text/markdown": _markdown.with_minus_signs(markdown)}, raw=True)
+        display({"text/markdown": _markdown.typeset(markdown)}, raw=True)
 
     def table(
         self,

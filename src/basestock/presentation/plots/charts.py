@@ -89,11 +89,13 @@ def heat_map(
     fig, axes = style.figure(height=1.0 + 0.4 * len(table))
     values = table.to_numpy(float)
     low, high = np.nanmin(values), min(cap, np.nanmax(values))
-    image = axes.imshow(values, style.SURFACE, origin="lower", aspect="auto", vmin=low, vmax=high)
+    image = axes.imshow(
+        values, f"{style.SURFACE}_r", origin="lower", aspect="auto", vmin=low, vmax=high
+    )
     for (row, column), value in np.ndenumerate(values):
         if np.isfinite(value):
-            colour = "white" if value - low < 0.55 * (high - low) else "black"
-            frame = {"fill": False, "edgecolor": "white"} if value == low else None
+            colour = "black" if value - low < 0.45 * (high - low) else "white"
+            frame = {"fill": False, "edgecolor": "black"} if value == low else None
             text = f"{value:.{digits}f}"
             axes.text(column, row, text, ha="center", va="center", color=colour, size=9, bbox=frame)
     axes.set_xticks(range(table.shape[1]), map(str, table.columns))
