@@ -5,6 +5,8 @@ import math
 import pytest
 
 from basestock import InputError, Line, UnstablePolicyError, evaluate, example, optimize
+from basestock.search.pricing import with_room
+from basestock.search.space import Space
 
 SMALL_LINES = [
     Line([2, 3], [1, 3], 5, 5),
@@ -130,3 +132,10 @@ def test_auto_chooses_by_size(line, method):
 def test_a_goal_with_no_answer_is_refused(changes, options, field):
     with pytest.raises(InputError, match=f"^{field}: "):
         optimize(dataclasses.replace(SMALL_LINES[0], **changes), **options)
+
+
+def test_a_barely_stable_start_is_raised_before_it_sets_the_warm_up():
+    space = Space(Line([0.85] * 6, [1] * 6, 5, 1), "conwip")
+    # A loop of w jobs on these machines has the load 0.85·(w + 5)/w, which is below 1 from 29.
+    (level,) = with_room(space, (29,))
+    assert 0.9 < 0.85 * (level + 5) / level < 0.94

@@ -1,5 +1,6 @@
 """What a search sees of a method: results for any levels, each computed once."""
 
+import contextlib
 import operator
 from collections.abc import Callable, Sequence
 
@@ -11,12 +12,13 @@ from basestock.methods.simulation.runs import Runs
 from basestock.methods.simulation.settling import policy_load, warm_up_demands
 from basestock.model.errors import UnstablePolicyError
 from basestock.model.line import Line
-from basestock.model.policy import Policy
+from basestock.model.policy import MAX_LEVEL, Policy
 from basestock.model.results import Result
 from basestock.search.space import Levels, Space
 
 # A policy that uses this much of the line's spare capacity has a backlog many times the best's.
 _HOPELESS_SHARE = 0.9
+_ROOMY_SHARE = 0.55
 _MOST_STEPS = 2e10
 
 
@@ -87,6 +89,22 @@ def simulated_prices(
         return [results.get(policy) for policy in policies]
 
     return Prices(space, evaluate)
+
+
+def with_room(space: Space, levels: Levels) -> Levels:
+    """These levels or higher ones, which leave the line about half its spare capacity.
+
+    A search sets its warm-up from its start, and a barely stable one would need ages.
+    """
+    line = space.line
+    while levels[0] < MAX_LEVEL:
+        with contextlib.suppress(UnstablePolicyError):
+            if policy_load(line, space.policy(levels)) <= line.load + _ROOMY_SHARE * (
+                1 - line.load
+            ):
+                break
+        levels = space.nearest(1.1 * level + 1 for level in levels)
+    return levels
 
 
 def settling_time(space: Space, levels: Levels) -> float:

@@ -10,11 +10,12 @@ from basestock.model.results import Result
 from basestock.search import selection
 from basestock.search.descent import Descent
 from basestock.search.fill_rate import FillRateSearch
-from basestock.search.pricing import Prices, Stability, settling_time, simulated_prices
+from basestock.search.pricing import Prices, Stability, settling_time, simulated_prices, with_room
 from basestock.search.space import Levels, Space
 
 _DESCENT, _SELECTION, _ESTIMATE = 1, 2, 3
 _WARM_UPS_PER_RUN = 4
+_MOST_DESCENTS, _WARM_UP_SLACK = 3, 4
 # A run length, in demands, at which the precision is typically ±1%.
 _ONE_PERCENT_RUN = 1_500
 
@@ -24,9 +25,14 @@ def least_cost(
 ) -> tuple[Result, str, int]:
     """The winner on fresh draws, what is proven of it, and the number of policies compared."""
     stability = Stability(space.line)
-    prices = _prices(space, stability, start, seed, _ONE_PERCENT_RUN * 0.01 / precision)
-    centre = Descent(space, prices.costs).run(start, step)
-    compared = set(prices.results)
+    centre, compared = with_room(space, start), set[Levels]()
+    for _ in range(_MOST_DESCENTS):
+        prices = _prices(space, stability, centre, seed, _ONE_PERCENT_RUN * 0.01 / precision)
+        start, centre = centre, Descent(space, prices.costs).run(centre, step)
+        compared.update(prices.results)
+        # Too short a warm-up flatters the policies that are slow to settle.
+        if settling_time(space, centre) <= _WARM_UP_SLACK * settling_time(space, start):
+            break
     scale = prices.stable(centre).cost
     for attempt in itertools.count():
         nearby = sorted([centre, *space.neighbours(centre)])
@@ -52,6 +58,7 @@ def least_holding_cost(
     """As `least_cost`, among the policies whose fill rate's interval lies above `fill_rate`."""
     half_width = min(precision, (1 - fill_rate) / 10)
     run = _ONE_PERCENT_RUN * 0.01 / precision * max(1.0, 0.05 / (1 - fill_rate)) * 4
+    start = with_room(space, start)
     prices = _prices(space, Stability(space.line), start, seed, run)
     search = FillRateSearch(prices, fill_rate, tolerance=precision)
     levels = search.run(start, step)
