@@ -80,6 +80,7 @@ def test_a_name_cannot_drive_the_terminal(files, capsys):
         ("optimize line.yaml --policy kanban --method refined", "simulation"),
         ("optimize line.yaml --seed -1", "seed"),
         ("optimize long.json --method exact", "too large"),
+        ("optimize long.json --policy kanban", "at most 21"),
         ("mdp long.json", "too large"),
         ("mdp line.yaml --tolerance nan", "tolerance"),
         ("evaluate line.yaml", "--targets"),

@@ -19,6 +19,7 @@ from basestock.search.pricing import computed_prices
 from basestock.search.space import Levels, Space
 
 MAX_FILL_RATE = 0.9999
+MAX_SEARCHED_LEVELS = 21
 # Floor states summed over one neighbourhood: about ten seconds of exact work.
 _AUTO_EXACT_STATES = 200_000
 # A smaller floor is solved as quickly as its approximation; a larger one is about to be refused.
@@ -56,6 +57,11 @@ def optimize(
     evaluation.check_options(method, seed, precision, reading)
     _check_goal(line, fill_rate)
     space = Space(line, policy, thorough=method not in ("approximation", "refined"))
+    if space.size > MAX_SEARCHED_LEVELS:
+        raise TooLargeError(
+            f"policy: {policy} has {space.size} levels on this line, and a search takes at most "
+            f"{MAX_SEARCHED_LEVELS}; use base-stock, with machines of similar cost in one stage"
+        )
     guess = _guess(space, fill_rate)
     chosen = _automatic_method(space, guess, fill_rate) if method == "auto" else method
     start, step = guess, first_step(guess)

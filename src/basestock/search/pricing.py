@@ -2,7 +2,7 @@
 
 import contextlib
 import operator
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
@@ -20,6 +20,7 @@ from basestock.search.space import Levels, Space
 _HOPELESS_SHARE = 0.9
 _ROOMY_SHARE = 0.55
 _MOST_STEPS = 2e10
+_BATCH = 32
 
 
 class Prices:
@@ -81,14 +82,22 @@ def simulated_prices(
 
     def evaluate(policies: Sequence[Policy]) -> list[Result | None]:
         stable = [policy for policy in policies if stability.keeps_up(policy)]
-        if not stable:
-            return [None] * len(policies)
-        runs = Runs(space.line, stable, seed)
-        estimate.check_settles((warm_up + demands) * runs.steps_per_demand, 10 * _MOST_STEPS)
-        results = dict(zip(stable, runs.warm_up(warm_up).advance(demands).results(), strict=True))
+        results: dict[Policy, Result] = {}
+        for runs in batched_runs(space.line, stable, seed):
+            estimate.check_settles((warm_up + demands) * runs.steps_per_demand, 10 * _MOST_STEPS)
+            runs.warm_up(warm_up).advance(demands)
+            results.update(zip(runs.policies, runs.results(), strict=True))
         return [results.get(policy) for policy in policies]
 
     return Prices(space, evaluate)
+
+
+def batched_runs(
+    line: Line, policies: Sequence[Policy], seed: np.random.SeedSequence
+) -> Iterator[Runs]:
+    """A few policies at a time, which bounds the memory. Every batch meets the same draws."""
+    for first in range(0, len(policies), _BATCH):
+        yield Runs(line, policies[first : first + _BATCH], seed)
 
 
 def with_room(space: Space, levels: Levels) -> Levels:

@@ -5,12 +5,18 @@ import itertools
 import numpy as np
 
 from basestock.methods.simulation import estimate
-from basestock.methods.simulation.runs import Runs
 from basestock.model.results import Result
 from basestock.search import selection
 from basestock.search.descent import Descent
 from basestock.search.fill_rate import FillRateSearch
-from basestock.search.pricing import Prices, Stability, settling_time, simulated_prices, with_room
+from basestock.search.pricing import (
+    Prices,
+    Stability,
+    batched_runs,
+    settling_time,
+    simulated_prices,
+    with_room,
+)
 from basestock.search.space import Levels, Space
 
 _DESCENT, _SELECTION, _ESTIMATE = 1, 2, 3
@@ -77,7 +83,7 @@ def least_holding_cost(
 
 
 def _prices(
-    space: Space, stability: Stability, start: Levels, seed: int, shortest_run: float
+    space: Space, stability: Stability, batched_runs, start: Levels, seed: int, shortest_run: float
 ) -> Prices:
     warm_up = settling_time(space, start)
     demands = max(_WARM_UPS_PER_RUN * warm_up, shortest_run)
@@ -93,8 +99,8 @@ def _select(
 
     def sample(alive: np.ndarray) -> np.ndarray:
         policies = [space.policy(rivals[index]) for index in alive]
-        runs = Runs(space.line, policies, estimate.stream(*purpose, next(batches)))
-        return runs.warm_up(warm_up).advance(demands).costs()
+        parts = batched_runs(space.line, policies, estimate.stream(*purpose, next(batches)))
+        return np.vstack([runs.warm_up(warm_up).advance(demands).costs() for runs in parts])
 
     winner, excess = selection.select(sample, len(rivals), precision)
     return rivals[winner], float(excess[rivals.index(centre)])

@@ -12,6 +12,8 @@ Levels = tuple[int, ...]
 
 # Up to this many levels, every combination of steps is a neighbour: 80 of them at most.
 FULL_NEIGHBOURHOOD_LEVELS = 4
+# Beyond this many, even the runs of adjacent levels are too numerous.
+_ALL_RUNS_LEVELS = 8
 
 
 @dataclass(frozen=True)
@@ -66,6 +68,8 @@ class Space:
         levels = "running totals of cards" if self.kind == "kanban" else "levels"
         if self._combines_steps:
             return f"whose {levels} are each within one unit of these"
+        if self.size > _ALL_RUNS_LEVELS:
+            return f"that moves one of the {levels}, or the first few together, by one unit"
         return f"that moves a run of adjacent {levels} by one unit"
 
     def first_guess(self, backorder_cost: float) -> Levels:
@@ -89,5 +93,7 @@ class Space:
             yield from itertools.product((-1, 0, 1), repeat=self.size)
             return
         for first, last in itertools.combinations(range(self.size + 1), 2):
+            if self.size > _ALL_RUNS_LEVELS and first > 0 and last > first + 1:
+                continue
             for sign in (-1, 1):
                 yield tuple(sign * (first <= index < last) for index in range(self.size))
