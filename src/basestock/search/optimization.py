@@ -71,6 +71,11 @@ def optimize(
     try:
         found = _search(space, start, step, chosen, fill_rate, seed, precision, reading)
     except TooLargeError:
+        if method == "auto" and chosen == "refined":
+            raise TooLargeError(
+                f"mean_demand_interval: at a load of {line.load:.6g} this line's levels are too "
+                "high for any method; lower the load"
+            ) from None
         if method != "auto" or chosen != "exact":
             raise
         found = _search(space, start, step, "simulation", fill_rate, seed, precision, None)

@@ -83,7 +83,7 @@ def least_holding_cost(
 
 
 def _prices(
-    space: Space, stability: Stability, batched_runs, start: Levels, seed: int, shortest_run: float
+    space: Space, stability: Stability, start: Levels, seed: int, shortest_run: float
 ) -> Prices:
     warm_up = settling_time(space, start)
     demands = max(_WARM_UPS_PER_RUN * warm_up, shortest_run)
