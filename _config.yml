@@ -76,6 +76,7 @@ sphinx:
       sphinxsetup: verbatimforcewraps=true, verbatimhintsturnover=false
       preamble: |
         \usepackage{needspace}
+        \AtBeginDocument{\setcounter{tocdepth}{0}}
         \tracinglostchars=2
         \setlength{\tabcolsep}{4pt}
         \setlength{\emergencystretch}{3em}
