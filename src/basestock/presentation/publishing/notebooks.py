@@ -60,9 +60,9 @@ def _tidy_metadata(cell: Json) -> None:
     if not tags(cell):
         metadata.pop("tags", None)
     # JupyterLab ignores the book's tags and has its own way to fold.
-    if tags(cell) & {"hide-input", "hide-cell"} and "parameters" not in tags(cell):
+    if tags(cell) & {"hide-input", "hide-cell", "solution"} and "parameters" not in tags(cell):
         metadata["jupyter"] = {"source_hidden": True}
-        if "hide-cell" in tags(cell) and cell.get("outputs"):
+        if tags(cell) & {"hide-cell", "solution"} and cell.get("outputs"):
             metadata["jupyter"]["outputs_hidden"] = metadata["collapsed"] = True
 
 
