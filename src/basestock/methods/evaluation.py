@@ -15,6 +15,7 @@ from basestock.model.errors import InputError
 from basestock.model.line import Line
 from basestock.model.options import DEFAULT_PRECISION, DEFAULT_SEED, METHODS
 from basestock.model.policy import NET_KINDS, Policy, check_fits
+from basestock.model.quoting import shown
 from basestock.model.results import Result
 
 Evaluator = Callable[[Line, Policy], Result]
@@ -63,7 +64,7 @@ def evaluate(
 
 def check_options(method: str, seed: int, precision: float, reading: Reading | None) -> None:
     if not isinstance(method, str) or method not in METHODS:
-        raise InputError(f"method: {method!r:.40} is unknown; choose from {', '.join(METHODS)}")
+        raise InputError(f"method: {shown(method)} is unknown; choose from {', '.join(METHODS)}")
     if reading is not None and method != "approximation":
         raise InputError(
             "method: a backlog cut-off or other reading applies to the paper's approximation "

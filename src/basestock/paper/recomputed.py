@@ -3,7 +3,6 @@
 The searches see only the line. The published levels are priced afterwards, as data.
 """
 
-import functools
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -11,6 +10,7 @@ from dataclasses import dataclass
 from basestock.methods.approximation.reading import Reading
 from basestock.methods.evaluation import evaluate
 from basestock.model.errors import UnstablePolicyError
+from basestock.model.line import Line
 from basestock.model.results import Result
 from basestock.paper import published, workers
 from basestock.paper.long_studies.optimal_costs import optimal_cost
@@ -55,19 +55,19 @@ class Recomputed:
 def recompute(number: int) -> Recomputed:
     line, row = published.example(number), published.policy_row(number)
 
-    @functools.cache
+    best, conwip = optimize(line, method="exact"), optimize(line, "conwip", method="exact")
+    costs = {found.targets: found.cost for found in (best, conwip)}
+
     def priced(levels: tuple[int, ...]) -> Priced:
-        kind = "conwip" if len(levels) == 1 else "base-stock"
-        try:
-            return Priced(levels, evaluate(line, levels, kind, method="exact").cost)
-        except UnstablePolicyError:
-            return Priced(levels, math.inf)
+        if levels not in costs:
+            costs[levels] = _exact_cost(line, levels)
+        return Priced(levels, costs[levels])
 
     return Recomputed(
         number,
         optimum=optimal_cost(number) if number in published.SOLVED_IN_PAPER else None,
-        best=optimize(line, method="exact"),
-        conwip=optimize(line, "conwip", method="exact"),
+        best=best,
+        conwip=conwip,
         as_printed=priced(approximate_levels(number, AS_PRINTED)),
         reconstructed=priced(approximate_levels(number, reconstruction(number))),
         uncut=priced(approximate_levels(number, Reading())),
@@ -76,6 +76,14 @@ def recompute(number: int) -> Recomputed:
         paper_approximation=priced(published.levels(row["approx_targets"])),
         paper_conwip=priced(published.levels(row["conwip_level"])),
     )
+
+
+def _exact_cost(line: Line, levels: tuple[int, ...]) -> float:
+    kind = "conwip" if len(levels) == 1 else "base-stock"
+    try:
+        return evaluate(line, levels, kind, method="exact").cost
+    except UnstablePolicyError:
+        return math.inf
 
 
 def approximate_levels(number: int, reading: Reading) -> tuple[int, ...]:

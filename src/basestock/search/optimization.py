@@ -11,9 +11,10 @@ from basestock.model.errors import InputError, TooLargeError
 from basestock.model.line import Line
 from basestock.model.options import DEFAULT_PRECISION, DEFAULT_SEED
 from basestock.model.policy import check_kind
+from basestock.model.quoting import shown
 from basestock.model.results import Result, SearchResult
 from basestock.search import simulated
-from basestock.search.descent import Descent, first_step
+from basestock.search.descent import descend, first_step
 from basestock.search.fill_rate import FillRateSearch
 from basestock.search.pricing import computed_prices
 from basestock.search.space import Levels, Space
@@ -88,7 +89,7 @@ def _check_goal(line: Line, fill_rate: float | None) -> None:
         check_costs(line)
     elif not isinstance(fill_rate, numbers.Real) or not 0 < fill_rate <= MAX_FILL_RATE:
         raise InputError(
-            f"fill rate: {fill_rate!r:.40} is not above 0 and at most {MAX_FILL_RATE}; "
+            f"fill rate: {shown(fill_rate)} is not above 0 and at most {MAX_FILL_RATE}; "
             "write 95% as 0.95"
         )
     check_holding_costs(line)
@@ -163,6 +164,8 @@ def _computed(
     reading: Reading | None,
 ) -> tuple[Levels, Result, int]:
     prices = computed_prices(space, evaluation.evaluator(method, reading))
-    search = FillRateSearch(prices, fill_rate) if fill_rate else Descent(space, prices.costs)
-    best = search.run(start, step)
+    if fill_rate:
+        best = FillRateSearch(prices, fill_rate).run(start, step)
+    else:
+        best = descend(prices, start, step)
     return best, prices.stable(best), len(prices.results)

@@ -19,7 +19,7 @@ from basestock.search.space import Levels, Space
 # A policy that uses this much of the line's spare capacity has a backlog many times the best's.
 _HOPELESS_SHARE = 0.9
 _ROOMY_SHARE = 0.55
-_MOST_STEPS = 2e10
+_MOST_STEPS = 2e11
 _BATCH = 32
 
 
@@ -37,9 +37,6 @@ class Prices:
             results = self._evaluate([self.space.policy(levels) for levels in new])
             self.results.update(zip(new, results, strict=True))
         return [self.results[levels] for levels in candidates]
-
-    def costs(self, candidates: Sequence[Levels]) -> list[float]:
-        return [result.cost if result else np.inf for result in self.of(candidates)]
 
     def stable(self, levels: Levels) -> Result:
         (result,) = self.of([levels])
@@ -84,7 +81,7 @@ def simulated_prices(
         stable = [policy for policy in policies if stability.keeps_up(policy)]
         results: dict[Policy, Result] = {}
         for runs in batched_runs(space.line, stable, seed):
-            estimate.check_settles((warm_up + demands) * runs.steps_per_demand, 10 * _MOST_STEPS)
+            estimate.check_settles((warm_up + demands) * runs.steps_per_demand, _MOST_STEPS)
             runs.warm_up(warm_up).advance(demands)
             results.update(zip(runs.policies, runs.results(), strict=True))
         return [results.get(policy) for policy in policies]

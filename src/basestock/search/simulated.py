@@ -7,7 +7,7 @@ import numpy as np
 from basestock.methods.simulation import estimate
 from basestock.model.results import Result
 from basestock.search import selection
-from basestock.search.descent import Descent
+from basestock.search.descent import descend
 from basestock.search.fill_rate import FillRateSearch
 from basestock.search.pricing import (
     Prices,
@@ -34,7 +34,7 @@ def least_cost(
     centre, compared = with_room(space, start), set[Levels]()
     for _ in range(_MOST_DESCENTS):
         prices = _prices(space, stability, centre, seed, _ONE_PERCENT_RUN * 0.01 / precision)
-        start, centre = centre, Descent(space, prices.costs).run(centre, step)
+        start, centre = centre, descend(prices, centre, step)
         compared.update(prices.results)
         # Too short a warm-up flatters the policies that are slow to settle.
         if settling_time(space, centre) <= _WARM_UP_SLACK * settling_time(space, start):

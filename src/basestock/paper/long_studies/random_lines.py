@@ -47,9 +47,9 @@ def random_line(number: int, seed: int = TEST_SEED) -> Line:
     )
 
 
-def regret(number: int, seed: int = TEST_SEED) -> Row:
+def regret(number: int) -> Row:
     """How much the refined approximation's levels cost above the best, in percent."""
-    line = random_line(number, seed)
+    line = random_line(number)
     best = optimize(line, precision=PRECISION, method=_judge(line))
     start = time.process_time()
     levels = optimize(line, method="refined").targets

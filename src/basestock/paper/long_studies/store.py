@@ -40,13 +40,18 @@ def run(study: Study, cases: Selection = "all") -> Path:
     _log.info("%s: %d of %d cases to go", study.name, len(waiting), len(wanted))
     outcomes = workers.afresh(study.solve, waiting, one_by_one=study.one_by_one)
     for count, (case, row) in enumerate(zip(waiting, outcomes, strict=True), start=1):
-        rows = _rows(stored_path(study.file_name)) | {case: row}
+        rows = stored_rows(study) | {case: row}
         write_atomically(path, csv_text([rows[number] for number in sorted(rows)]))
         finished.add(case)
         write_atomically(checkpoint, json.dumps(sorted(finished)))
         _log.info("%s: saved case %d (%d of %d)", study.name, case, count, len(waiting))
     write_atomically(checkpoint, json.dumps(sorted(finished - set(wanted))))
     return path
+
+
+def stored_rows(study: Study) -> dict[int, Row]:
+    """By case, as text; from the shipped book if this one has none."""
+    return _rows(stored_path(study.file_name))
 
 
 def _rows(path: Path) -> dict[int, Row]:

@@ -1,7 +1,6 @@
 """Everything that the explorer shows of one example."""
 
 import bisect
-import csv
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -10,10 +9,9 @@ from basestock.methods.simulation.path import SamplePath, sample_path
 from basestock.model.line import Line
 from basestock.model.policy import Policy, stage_targets
 from basestock.paper import published, workers
-from basestock.paper.long_studies import optimal_costs
+from basestock.paper.long_studies import optimal_costs, store
 from basestock.paper.recomputed import Recomputed
 from basestock.paper.rows import percent_above
-from basestock.paper.storage import stored_path
 from basestock.presentation.explorer import costs, grid, paths
 from basestock.presentation.explorer.costs import Estimate
 from basestock.search.space import Levels
@@ -99,8 +97,5 @@ def explore_all(rows: Iterable[Recomputed], seed: int, precision: float) -> dict
 
 
 def _optimum(recomputed: Recomputed) -> Bounds | None:
-    row, path = recomputed.optimum, stored_path(optimal_costs.STUDY.file_name)
-    if row is None and path.exists():
-        stored = csv.DictReader(path.read_text("utf-8-sig").splitlines())
-        row = next((row for row in stored if int(row["example"]) == recomputed.number), None)
+    row = recomputed.optimum or store.stored_rows(optimal_costs.STUDY).get(recomputed.number)
     return Bounds(*(float(row[name]) for name in Bounds._fields)) if row else None
