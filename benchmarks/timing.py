@@ -9,7 +9,7 @@ from typing import Generic, NamedTuple, TypeVar
 Value = TypeVar("Value")
 
 # Its cache lists the loaded BLAS libraries: start-up work, and no part of any answer.
-_KEEPS_ITS_CACHE = "basestock.methods.threads"
+_KEEPS_ITS_CACHE = "basestock.compiled.threads"
 
 
 class Timed(NamedTuple, Generic[Value]):

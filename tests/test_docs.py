@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from basestock.presentation.cli import main
+from basestock.cli import main
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

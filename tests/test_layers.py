@@ -9,7 +9,17 @@ import pytest
 
 import basestock
 
-LAYERS = ["model", "methods", "search", "paper", "presentation"]
+LAYERS = [
+    "model",
+    "files",
+    "compiled",
+    "methods",
+    "search",
+    "studies",
+    "paper",
+    "presentation",
+    "cli",
+]
 
 
 def imported_by(layer):
@@ -24,13 +34,15 @@ def imported_by(layer):
 @pytest.mark.parametrize("layer", LAYERS[:-1])
 def test_a_layer_imports_only_from_those_below_it(layer):
     allowed = tuple(f"basestock.{name}" for name in LAYERS[: LAYERS.index(layer) + 1])
+    if layer == "presentation":
+        allowed += ("pandas", "matplotlib")
     names = set(imported_by(layer))
     watched = {name for name in names if name.startswith(("basestock", "pandas", "matplotlib"))}
     assert watched and {name for name in watched if not name.startswith(allowed)} == set()
 
 
 def test_the_command_line_starts_without_the_solvers():
-    code = "import sys, basestock.presentation.cli; print({'numba', 'numpy'} & set(sys.modules))"
+    code = "import sys, basestock.cli; print({'numba', 'numpy'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
 
 

@@ -8,7 +8,7 @@ from basestock import solve_mdp
 from basestock.paper.long_studies.optimal_costs import optimal_cost, tolerance_for
 from basestock.paper.published import SOLVED_IN_PAPER
 from basestock.paper.rows import Row
-from basestock.paper.workers import afresh
+from basestock.studies.workers import afresh
 from benchmarks.parts.decision_process import GRID, LINE
 from benchmarks.report import Figure, Report, check_agreement, duration, table, verdict
 from benchmarks.timing import Timed, timed

@@ -6,9 +6,9 @@ The names here are the public interface. Every submodule is private, and may cha
 import importlib
 from typing import TYPE_CHECKING, Any
 
+from basestock.files.line_file import read_line
 from basestock.model.errors import BasestockError, InputError, TooLargeError, UnstablePolicyError
 from basestock.model.line import Line
-from basestock.model.line_file import read_line
 from basestock.model.policy import Policy
 from basestock.model.results import Result, SearchResult
 from basestock.paper.published import example

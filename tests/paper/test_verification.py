@@ -3,8 +3,8 @@ import shutil
 
 import pytest
 
+from basestock.cli import main
 from basestock.paper.storage import RESULTS, shipped_root
-from basestock.presentation.cli import main
 
 
 @pytest.fixture

@@ -4,11 +4,11 @@ import functools
 import math
 from collections.abc import Callable, Sequence
 
+from basestock.compiled.limits import MAX_PHASES_PER_MACHINE
 from basestock.methods import exact, product_form
 from basestock.methods.approximation import refined, virtual_machines
 from basestock.methods.approximation.reading import Reading
 from basestock.methods.approximation.scope import APPROXIMATED_KINDS
-from basestock.methods.limits import MAX_PHASES_PER_MACHINE
 from basestock.methods.markov.solver import DENSE_STATES
 from basestock.methods.simulation import estimate
 from basestock.model.errors import InputError

@@ -6,7 +6,7 @@ sum of independent geometric variables, and net inventory is T - N.
 
 import numpy as np
 
-from basestock.methods.compiled import kernel
+from basestock.compiled.kernels import kernel
 from basestock.model.errors import InputError
 from basestock.model.line import Line
 from basestock.model.policy import NET_KINDS, Policy, stage_targets

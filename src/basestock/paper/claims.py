@@ -5,13 +5,14 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from statistics import fmean
 
-from basestock.paper import published, workers
+from basestock.paper import published
 from basestock.paper.experiments.merging import merging_loss
 from basestock.paper.published import ERLANG, MERGED_STAGES, MULTI_STAGE, SOLVED_IN_PAPER
 from basestock.paper.recomputed import Recomputed
 from basestock.paper.rows import percent_above
 from basestock.paper.scorecard import PERCENTAGE_LIMITS, grade
 from basestock.paper.storage import stored_path
+from basestock.studies import workers
 
 TABLE_4 = (*MULTI_STAGE, *ERLANG)
 COUPLE_OF_SECONDS = 2

@@ -12,10 +12,11 @@ from basestock.methods.evaluation import evaluate
 from basestock.model.errors import UnstablePolicyError
 from basestock.model.line import Line
 from basestock.model.results import Result
-from basestock.paper import published, workers
+from basestock.paper import published
 from basestock.paper.long_studies.optimal_costs import optimal_cost
 from basestock.paper.rows import Row
 from basestock.search.optimization import optimize
+from basestock.studies import workers
 
 AS_PRINTED = Reading(wip_pricing="printed", rates="printed")
 

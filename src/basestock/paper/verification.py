@@ -7,11 +7,12 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 
 from basestock.model.errors import InputError
-from basestock.paper import scorecard, workers
+from basestock.paper import scorecard
 from basestock.paper.recomputed import recompute
 from basestock.paper.rows import csv_cell
 from basestock.paper.scorecard import Cell
 from basestock.paper.storage import RESULTS, is_book, project_root, shipped_root
+from basestock.studies import workers
 
 # Rounding on another processor can stop the MDP one grid earlier or later. Exact costs are
 # stored to six digits.

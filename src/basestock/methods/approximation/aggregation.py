@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from basestock.methods.compiled import kernel
+from basestock.compiled.kernels import kernel
 from basestock.model import phase_type
 
 LOWEST_SCV = 0.125

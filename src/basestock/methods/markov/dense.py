@@ -10,7 +10,7 @@ import functools
 import numpy as np
 from scipy.linalg import lapack
 
-from basestock.methods.compiled import kernel
+from basestock.compiled.kernels import kernel
 from basestock.methods.markov.chain import Chain, Distribution, check_keeps_up
 
 _MAX_DOUBLINGS = 60

@@ -15,7 +15,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from basestock.methods.limits import MAX_PHASES_PER_MACHINE
+from basestock.compiled.limits import MAX_PHASES_PER_MACHINE
 from basestock.model import phase_type
 from basestock.model.errors import InputError, TooLargeError
 from basestock.model.line import Line

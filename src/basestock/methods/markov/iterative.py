@@ -13,12 +13,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from basestock.methods import lanes
-from basestock.methods.acceleration import accelerated
-from basestock.methods.limits import check_memory
+from basestock.compiled import lanes
+from basestock.compiled.acceleration import accelerated
+from basestock.compiled.limits import check_memory
+from basestock.compiled.threads import workers_for
 from basestock.methods.markov import sweeps
 from basestock.methods.markov.chain import STABILITY_MARGIN, Chain, Distribution, check_keeps_up
-from basestock.methods.threads import workers_for
 from basestock.model.errors import TooLargeError
 
 BYTES_PER_STATE = 150

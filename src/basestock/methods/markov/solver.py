@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from basestock.methods.limits import check_memory
+from basestock.compiled.limits import check_memory
+from basestock.compiled.threads import single_threaded_blas
 from basestock.methods.markov import dense, iterative
 from basestock.methods.markov.chain import Chain, Distribution, open_gates
 from basestock.methods.markov.floor import Floor, build_floor, count_states
-from basestock.methods.threads import single_threaded_blas
 from basestock.model.errors import TooLargeError
 from basestock.model.phase_type import Coxian
 from basestock.model.policy import Gate

@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 import numba
 import numpy as np
 
-from basestock.methods import lanes
-from basestock.methods.compiled import inlined, kernel, parallel_kernel
-from basestock.methods.lanes import WIDTH, load, store
+from basestock.compiled import lanes
+from basestock.compiled.kernels import inlined, kernel, parallel_kernel
+from basestock.compiled.lanes import WIDTH, load, store
 from basestock.methods.markov.chain import Chain
 
 

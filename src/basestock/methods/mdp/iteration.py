@@ -13,10 +13,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from basestock.methods.acceleration import accelerated
+from basestock.compiled.acceleration import accelerated
+from basestock.compiled.threads import single_threaded_blas, workers_for
 from basestock.methods.mdp import sweeps
 from basestock.methods.mdp.problem import Problem, backlog_value
-from basestock.methods.threads import single_threaded_blas, workers_for
 from basestock.model.errors import TooLargeError
 
 _SWEEPS_PER_STEP = 8

@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from basestock.methods import lanes
-from basestock.methods.limits import check_memory
+from basestock.compiled import lanes
+from basestock.compiled.limits import check_memory
 from basestock.methods.markov.floor import build_floor, count_states, processing_times
 from basestock.model.errors import InputError
 from basestock.model.line import Line, whole_number

@@ -5,7 +5,7 @@ import math
 import numbers
 from collections.abc import Callable
 
-from basestock.methods import lanes
+from basestock.compiled import lanes
 from basestock.methods.mdp import iteration
 from basestock.methods.mdp.optimum import Optimum
 from basestock.methods.mdp.problem import Grid, Problem, check_grid_fits

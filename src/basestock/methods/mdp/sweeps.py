@@ -8,9 +8,9 @@ from typing import Any
 import numba
 import numpy as np
 
-from basestock.methods import lanes
-from basestock.methods.compiled import inlined, kernel, parallel_kernel
-from basestock.methods.lanes import WIDTH, if_less, load, store
+from basestock.compiled import lanes
+from basestock.compiled.kernels import inlined, kernel, parallel_kernel
+from basestock.compiled.lanes import WIDTH, if_less, load, store
 from basestock.methods.mdp.problem import Tables
 
 _MAX_PASSES = 8

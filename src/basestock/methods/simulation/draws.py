@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from basestock.methods.compiled import inlined, kernel
+from basestock.compiled.kernels import inlined, kernel
 from basestock.model import phase_type
 from basestock.model.line import Line
 

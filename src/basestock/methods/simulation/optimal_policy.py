@@ -5,7 +5,7 @@ The backlog is not cut off: below the grid the policy acts as it does at the gri
 
 import numpy as np
 
-from basestock.methods.compiled import kernel
+from basestock.compiled.kernels import kernel
 from basestock.methods.markov.floor import processing_times
 from basestock.methods.mdp.optimum import Optimum, optimal_chain
 from basestock.methods.simulation.estimate import stream

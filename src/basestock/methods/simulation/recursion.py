@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from basestock.methods.compiled import inlined, kernel
-from basestock.methods.lanes import WIDTH, if_less, load, maximum, store
+from basestock.compiled.kernels import inlined, kernel
+from basestock.compiled.lanes import WIDTH, if_less, load, maximum, store
 from basestock.methods.simulation import draws
 
 REPLICATIONS = 4 * WIDTH

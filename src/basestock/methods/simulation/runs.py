@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.special import stdtrit
 
-from basestock.methods.limits import check_memory
+from basestock.compiled.limits import check_memory
 from basestock.methods.simulation import draws, recursion
 from basestock.methods.simulation.recursion import CHUNK, REPLICATIONS
 from basestock.model.line import Line

@@ -8,10 +8,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from basestock.model.errors import InputError
-from basestock.paper import workers
 from basestock.paper.published import Selection, select
 from basestock.paper.rows import Row, csv_text
 from basestock.paper.storage import project_root, stored_path, write_atomically
+from basestock.studies import workers
 
 _log = logging.getLogger(__name__)
 

@@ -8,13 +8,14 @@ from typing import NamedTuple
 from basestock.methods.simulation.path import SamplePath, sample_path
 from basestock.model.line import Line
 from basestock.model.policy import Policy, stage_targets
-from basestock.paper import published, workers
+from basestock.paper import published
 from basestock.paper.long_studies import optimal_costs, store
 from basestock.paper.recomputed import Recomputed
 from basestock.paper.rows import percent_above
 from basestock.presentation.explorer import costs, grid, paths
 from basestock.presentation.explorer.costs import Estimate
 from basestock.search.space import Levels
+from basestock.studies import workers
 
 MARK_NAMES = {
     "best": "True best",

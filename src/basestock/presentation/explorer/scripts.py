@@ -19,7 +19,7 @@ _TIMES = {1.0: "exponential", 0.5: "Erlang-2", 0.25: "Erlang-4"}
 
 
 def script_name(found: Exploration) -> str:
-    return f"explorer-example-{found.number}.js"
+    return f"explorer/explorer-example-{found.number}.js"
 
 
 def script(found: Exploration) -> str:

@@ -91,8 +91,8 @@ def _run(sources: Files, parameters: Parameters) -> tuple[Files, Files]:
 def run_chapters(names: Sequence[str]) -> None:
     """Execute some chapters, and update them and their results in place."""
     require_book_extra()
-    from basestock.paper.workers import RUN_CACHE
     from basestock.presentation.publishing.execution import execute
+    from basestock.studies.workers import RUN_CACHE
 
     root = _current_book()
     sources = staging.without_results(staging.read_book(root))

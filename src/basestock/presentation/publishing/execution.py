@@ -16,9 +16,9 @@ import yaml
 from tqdm import tqdm
 
 from basestock.paper.storage import shipped_root, write_atomically
-from basestock.paper.workers import RUN_CACHE
 from basestock.presentation.publishing import notebooks
 from basestock.presentation.publishing.tools import PublishingError, log_lines, started
+from basestock.studies.workers import RUN_CACHE
 
 _AT_ONCE = 2  # more would not fit the book's 4 GB
 _POLL_SECONDS = 0.05

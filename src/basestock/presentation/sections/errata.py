@@ -4,13 +4,14 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from basestock.paper import published, scorecard, workers
+from basestock.paper import published, scorecard
 from basestock.paper.claims import TABLE_4, column_mean
 from basestock.paper.experiments import stopping
 from basestock.paper.published import SOLVED_IN_PAPER
 from basestock.paper.recomputed import Recomputed
 from basestock.paper.rows import percent_above
 from basestock.presentation import tables
+from basestock.studies import workers
 
 _ROUNDING = 0.2  # points that rounding three printed percentages can account for
 

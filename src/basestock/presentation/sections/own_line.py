@@ -5,8 +5,8 @@ from typing import Any
 
 import pandas as pd
 
+from basestock.files.line_file import field_for, line_from_mapping, read_line
 from basestock.model.line import Line, stage_ends
-from basestock.model.line_file import field_for, line_from_mapping, read_line
 from basestock.presentation import labels
 from basestock.presentation.chapter import injected_parameters
 

@@ -27,7 +27,7 @@ def add_static_files(app: Sphinx, config: Config) -> None:
 def copy_explorer_data(app: Sphinx, error: Exception | None) -> None:
     """The explorer loads these itself, so other pages do not pay for them."""
     if error is None and app.builder.format == "html":
-        for path in Path(app.srcdir, RESULTS).glob("explorer*.js"):
+        for path in Path(app.srcdir, RESULTS).rglob("explorer*.js"):
             shutil.copyfile(path, Path(app.outdir, "_static", path.name))
 
 

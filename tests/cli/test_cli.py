@@ -5,10 +5,10 @@ import sys
 
 import pytest
 
-from basestock.presentation.cli import main
+from basestock.cli import main
 
 LINE = "mean_times: [2, 3, 4]\nholding_costs: [1, 1, 3]\nmean_demand_interval: 5\n"
-COMMAND = [sys.executable, "-m", "basestock.presentation.cli"]
+COMMAND = [sys.executable, "-m", "basestock.cli"]
 
 
 @pytest.fixture

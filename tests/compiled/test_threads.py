@@ -7,7 +7,7 @@ import pytest
 from threadpoolctl import threadpool_info, threadpool_limits
 
 from basestock import Grid, evaluate, example, solve_mdp
-from basestock.methods import threads
+from basestock.compiled import threads
 
 
 def exact():

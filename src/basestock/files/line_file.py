@@ -8,12 +8,12 @@ from collections.abc import Iterable, Mapping
 from dataclasses import fields
 from typing import Any
 
-from basestock.model import flat_yaml
+from basestock.files import flat_yaml
+from basestock.files.numerals import QUOTES, check_commas, read_number, tight_pairs
+from basestock.files.saved_text import UNREADABLE, read_text
 from basestock.model.errors import InputError
 from basestock.model.line import MAX_MACHINES, Line
-from basestock.model.numerals import QUOTES, check_commas, read_number, tight_pairs
 from basestock.model.quoting import shown
-from basestock.model.saved_text import UNREADABLE, read_text
 
 _FIELDS = tuple(field.name for field in fields(Line))
 _REQUIRED = {

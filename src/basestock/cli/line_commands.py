@@ -6,8 +6,8 @@ from typing import Any
 import click
 
 import basestock
+from basestock.cli import options, reports
 from basestock.model.options import DEFAULT_TOLERANCE
-from basestock.presentation.cli import options, reports
 
 
 @click.command()

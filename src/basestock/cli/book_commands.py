@@ -9,8 +9,8 @@ from pathlib import Path
 
 import click
 
+from basestock.cli import options, reports
 from basestock.paper.published import select_examples
-from basestock.presentation.cli import options, reports
 
 STUDIES = ("optimal-costs", "random-lines", "rivals")
 DRIFTED = 1

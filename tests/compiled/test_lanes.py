@@ -2,7 +2,7 @@ import numba
 import numpy as np
 import pytest
 
-from basestock.methods import lanes
+from basestock.compiled import lanes
 
 
 @numba.njit

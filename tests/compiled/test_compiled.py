@@ -2,14 +2,14 @@ import importlib
 import sys
 
 HELPER = """
-from basestock.methods.compiled import inlined
+from basestock.compiled.kernels import inlined
 
 @inlined
 def constant():
     return {}
 """
 USER = """
-from basestock.methods.compiled import kernel
+from basestock.compiled.kernels import kernel
 from scratch_kernels.helper import constant
 
 @kernel

@@ -2,7 +2,7 @@ import joblib
 import pytest
 
 from basestock import example, optimize
-from basestock.paper import workers
+from basestock.studies import workers
 
 
 def sweep(**config):

@@ -7,9 +7,9 @@ from collections.abc import Sequence
 
 import click
 
+from basestock.cli import book_commands, line_commands
 from basestock.model.errors import BasestockError
 from basestock.model.quoting import one_line
-from basestock.presentation.cli import book_commands, line_commands
 
 BAD_INPUT, INTERRUPTED = 2, 130
 

@@ -3,7 +3,7 @@ import itertools
 import numpy as np
 import pytest
 
-from basestock.methods.acceleration import accelerated
+from basestock.compiled.acceleration import accelerated
 
 
 @pytest.mark.parametrize("unit", [1, 1e-24, 1e24])

@@ -10,11 +10,11 @@ import yaml
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
+from basestock.files.line_file import field_for, line_from_mapping, read_line
+from basestock.files.saved_text import MAX_FILE_BYTES
 from basestock.model import line as model
 from basestock.model.errors import InputError
 from basestock.model.line import Line
-from basestock.model.line_file import field_for, line_from_mapping, read_line
-from basestock.model.saved_text import MAX_FILE_BYTES
 
 ROOT = Path(__file__).parents[2]
 PAGE = (ROOT / "docs" / "line-file.md").read_text(encoding="utf-8")
@@ -238,7 +238,7 @@ def test_a_bad_mapping_is_refused():
 
 
 def test_importing_the_reader_leaves_numpy_alone():
-    code = "import sys, basestock.model.line_file; print('numpy' in sys.modules)"
+    code = "import sys, basestock.files.line_file; print('numpy' in sys.modules)"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "False"
 
 

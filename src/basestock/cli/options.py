@@ -4,9 +4,9 @@ import re
 
 import click
 
+from basestock.files.line_file import read_line
 from basestock.model.errors import InputError
 from basestock.model.line import Line
-from basestock.model.line_file import read_line
 from basestock.model.options import DEFAULT_PRECISION, DEFAULT_SEED, METHODS
 from basestock.model.policy import POLICY_KINDS
 from basestock.model.quoting import shown

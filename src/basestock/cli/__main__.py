@@ -1,0 +1,5 @@
+import sys
+
+from basestock.cli import main
+
+sys.exit(main())

@@ -1,0 +1,1 @@
+"""Private. What the compiled loops run on: the compiler, vectors, threads and memory."""

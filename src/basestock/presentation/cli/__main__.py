@@ -1,5 +1,0 @@
-import sys
-
-from basestock.presentation.cli import main
-
-sys.exit(main())
