@@ -46,6 +46,22 @@ def test_a_full_run_publishes_the_book_and_a_second_changes_nothing(book, snapsh
     assert snapshot(book / "book") == before
 
 
+@pytest.mark.usefixtures("quick_site")
+def test_a_last_chapter_reads_what_the_others_wrote(book, add_chapter):
+    add_chapter("costs", "import time\ntime.sleep(2)", WRITE_EXAMPLES)
+    add_chapter("audit", "print('read', open('results/costs.csv').read())")
+    audit = book / "book/audit.ipynb"
+    settings = {"metadata": {"basestock": {"last": True, "priority": 99}}}
+    audit.write_text(json.dumps(json.loads(audit.read_text()) | settings))
+    (book / "_toc.yml").write_text("root: book/audit\nchapters:\n- file: book/costs\n")
+    reproduce()
+    assert "read all" in audit.read_text()
+
+    (book / "book/results/costs.csv").write_text("kept")
+    commands.run_chapters(["audit"])
+    assert "read kept" in audit.read_text()
+
+
 def test_a_failing_cell_names_its_chapter_and_replaces_nothing(book, add_chapter, snapshot):
     add_chapter("costs", WRITE_EXAMPLES, "raise ValueError('no\\ngood')")
     before = snapshot(book)

@@ -91,7 +91,7 @@ def _run(sources: Files, parameters: Parameters) -> tuple[Files, Files]:
 def run_chapters(names: Sequence[str]) -> None:
     """Execute some chapters, and update them and their results in place."""
     require_book_extra()
-    from basestock.presentation.publishing.execution import execute
+    from basestock.presentation.publishing.execution import execute, turn_of
     from basestock.studies.workers import RUN_CACHE
 
     root = _current_book()
@@ -101,6 +101,8 @@ def run_chapters(names: Sequence[str]) -> None:
         if chapter not in sources:
             known = ", ".join(path.stem for path in sources if path.suffix == ".ipynb")
             raise InputError(f"there is no chapter {chapter.stem!r}; choose from {known}")
+    if any(turn_of(root, chapter).is_last for chapter in chapters):
+        sources = staging.read_book(root)
     with staging.staged(sources) as stage:
         execute(stage, chapters, {}, cache=os.environ.get(RUN_CACHE, ""))
         destinations.update_chapters(root, sources, staging.read_book(stage))

@@ -10,6 +10,7 @@ import time
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 import nbformat
 import yaml
@@ -24,6 +25,13 @@ _AT_ONCE = 2  # more would not fit the book's 4 GB
 _POLL_SECONDS = 0.05
 
 _log = logging.getLogger(__name__)
+
+
+class Turn(NamedTuple):
+    """Chapters start in this order. A last one waits for the others, to read their results."""
+
+    is_last: bool
+    rank: float
 
 
 @dataclass(frozen=True)
@@ -64,13 +72,18 @@ def execute(
         parameters: What papermill injects.
         cache: The folder in which studies share their work; by default a fresh one.
     """
-    waiting = sorted(chapters, key=lambda chapter: -_prepare(stage, chapter))
+    for chapter in chapters:
+        _prepare(stage, chapter)
+    turns = {chapter: turn_of(stage, chapter) for chapter in chapters}
+    waiting = sorted(chapters, key=turns.__getitem__)
     env = _environment(stage.parent, cache)
     running: list[_Job] = []
     bar = tqdm(total=len(waiting), desc="chapters", unit="chapter", disable=None, leave=False)
     with bar, contextlib.ExitStack() as stack:
         while waiting or running:
             while waiting and len(running) < _AT_ONCE:
+                if any(turns[job.chapter].is_last < turns[waiting[0]].is_last for job in running):
+                    break
                 running.append(_start(stack, stage, waiting.pop(0), parameters, env))
                 bar.set_postfix_str(", ".join(job.chapter.stem for job in running))
             time.sleep(_POLL_SECONDS)
@@ -80,12 +93,21 @@ def execute(
                 bar.update()
 
 
-def _prepare(stage: Path, chapter: Path) -> float:
-    """Check a chapter, drop the parameters an earlier run left in it, and return its priority."""
+def turn_of(root: Path, chapter: Path) -> Turn:
+    settings = _read(root, chapter).metadata.get("basestock", {})
+    return Turn(bool(settings.get("last")), -float(settings.get("priority", 0)))
+
+
+def _read(root: Path, chapter: Path) -> nbformat.NotebookNode:
     try:
-        notebook = nbformat.read(stage / chapter, as_version=4)
+        return nbformat.read(root / chapter, as_version=4)
     except (OSError, ValueError, AttributeError, nbformat.ValidationError):
         raise PublishingError(f"{chapter.as_posix()}: cannot read it as a notebook") from None
+
+
+def _prepare(stage: Path, chapter: Path) -> None:
+    """Check a chapter, and drop the outputs and parameters that an earlier run left in it."""
+    notebook = _read(stage, chapter)
     if not any("parameters" in notebooks.tags(cell) for cell in notebook.cells):
         raise PublishingError(f"{chapter.as_posix()}: no cell is tagged `parameters`; add one")
     notebook.cells = [c for c in notebook.cells if "injected-parameters" not in notebooks.tags(c)]
@@ -94,7 +116,6 @@ def _prepare(stage: Path, chapter: Path) -> float:
             cell.outputs = []
     notebooks.tidy(notebook, {})
     _save(stage / chapter, notebook)
-    return float(notebook.metadata.get("basestock", {}).get("priority", 0))
 
 
 def _environment(work: Path, cache: str) -> dict[str, str]:
