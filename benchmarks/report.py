@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from tabulate import tabulate
+
 
 class BenchmarkError(Exception):
     """Two answers disagree, or a measurement could not be made. The run fails."""
@@ -31,12 +33,8 @@ def check_agreement(what: str, first: float, second: float, allowed: float) -> N
 
 def table(header: Sequence[str], *rows: Sequence[str]) -> str:
     """Markdown, padded so that it also reads in a terminal. Numbers align to the right."""
-    first, *others = (max(3, *map(len, column)) for column in zip(header, *rows, strict=True))
-    rule = ["-" * first, *("-" * (width - 1) + ":" for width in others)]
-    return "\n".join(
-        f"| {' | '.join([name.ljust(first), *map(str.rjust, cells, others)])} |"
-        for name, *cells in (header, rule, *rows)
-    )
+    sides = ["left", *["right"] * (len(header) - 1)]
+    return tabulate(rows, header, "pipe", colalign=sides, disable_numparse=True)
 
 
 def rounded(value: float, digits: int = 3) -> str:

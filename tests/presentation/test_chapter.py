@@ -24,8 +24,10 @@ PARAMETERS = 'examples = "all"\nseed = 1995\nprecision = 0.0025\nstages = None'
 
 @pytest.fixture(autouse=True)
 def shown(tmp_path, monkeypatch):
-    """What a chapter displays, with its results going to a temporary folder."""
+    """What a chapter displays, with its results going to a temporary book."""
     outputs = []
+    (tmp_path / "book").mkdir()
+    (tmp_path / "_config.yml").write_text("author: basestock")
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(chapter_module, "display", lambda data, **options: outputs.append(data))
     return outputs
@@ -88,6 +90,18 @@ def test_only_the_default_run_writes_the_full_results(options, folder):
     assert Chapter("c", **options).file("a.json", "{}").parent.name == folder
 
 
+@pytest.mark.parametrize("options", [{}, {"seed": 1}])
+def test_outside_a_book_results_are_shown_and_saved_only_when_asked(shown, tmp_path, options):
+    (tmp_path / "_config.yml").unlink()
+    for folder, files in [(None, set()), ("mine", {"mine", "t.csv", "f.png", "a.md"})]:
+        chapter = Chapter("c", folder=folder, **options)
+        chapter.table(pd.DataFrame({"cost": [1]}), "t", "Costs.")
+        chapter.figure(plt.figure(figsize=(1, 1)), "f", "Blank.", "Nothing")
+        chapter.file("a.md", "text")
+        assert {path.name for path in tmp_path.rglob("*")} == {"book", *files}
+    assert shown[:3] == shown[3:] != []
+
+
 def test_a_misspelt_parameter_suggests_the_nearest(inject):
     inject(stage=[1])
     with pytest.raises(InputError, match=r"^stage: .* did you mean stages\?"):
@@ -134,6 +148,14 @@ def test_a_table_takes_headings_and_functions_and_folds(shown):
     Chapter("c").table(frame, "t", "Cap", {"a": ".0%", "c": "#".__mul__}, show, folded=True)
     assert cells(shown[0]) == ["<em>A</em>", "B", "C", "50%", "yes", "###"]
     assert shown[0]["text/markdown"].startswith("<details")
+
+
+def test_a_table_with_no_rows_keeps_its_headings(shown):
+    Chapter("c").table(pd.DataFrame({"cost": [], "levels": []}), None, "None found.")
+    assert re.findall(r"<th\b[^>]*>(\w+)", MARKDOWN.render(shown[0]["text/markdown"])) == [
+        "cost",
+        "levels",
+    ]
 
 
 def test_a_format_for_a_missing_column_is_an_error():

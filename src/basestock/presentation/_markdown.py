@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from tabulate import tabulate
 
 from basestock.paper.rows import csv_cell
 
@@ -60,9 +61,9 @@ def table_markdown(
     if unknown:
         raise KeyError(f"the table has no column {unknown[0]!r}; it has {list(frame.columns)}")
     columns = [_cells(frame[name], formats.get(name)) for name in headings]
-    rules = ["--:" if _numbers(frame[name]) else ":--" for name in headings]
-    rows = [headings.values(), rules, *zip(*columns, strict=True)]
-    grid = "\n".join(f"| {' | '.join(row)} |" for row in rows)
+    sides = ["right" if _numbers(frame[name]) else "left" for name in headings]
+    rows = list(zip(*columns, strict=True))
+    grid = tabulate(rows, list(headings.values()), "pipe", colalign=sides, disable_numparse=True)
     box, title = ("details", "summary") if folded else ("figure", "figcaption")
     return f'<{box} class="result-table"><{title}>\n\n{caption}\n\n</{title}>\n\n{grid}\n\n</{box}>'
 

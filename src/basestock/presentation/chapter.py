@@ -1,7 +1,6 @@
 """What every chapter starts with: its parameters, and the way it shows and saves results."""
 
 import base64
-import io
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
@@ -9,23 +8,19 @@ import matplotlib.pyplot as plt
 import pandas as pd
 from IPython.display import display
 from matplotlib.figure import Figure
-from PIL import Image
 
 from basestock.model.options import DEFAULT_PRECISION, DEFAULT_SEED
 from basestock.paper.published import ALL_EXAMPLES, Selection
-from basestock.paper.storage import RESULTS, SCRATCH, project_root, write_atomically
-from basestock.presentation import _markdown, _parameters
+from basestock.paper.storage import RESULTS, SCRATCH, is_book, project_root, write_atomically
+from basestock.presentation import _figures, _markdown, _parameters
 from basestock.presentation._markdown import plain
 from basestock.presentation._parameters import Parameters, injected_parameters
 
 __all__ = ["Chapter", "injected_parameters", "plain"]
 
-_DOTS_PER_INCH = 160
-_SCREEN_PIXELS_PER_INCH = 100
-
 
 class Chapter:
-    """One run of one chapter.
+    """One run of one chapter. It replaces any personal settings of matplotlib by the book's.
 
     Args:
         name: The notebook's name, without its suffix.
@@ -36,11 +31,13 @@ class Chapter:
         custom: Whether the run differs from the default one in some other way.
         accepts: Names that papermill may inject besides those in the `parameters` cell, or a
             predicate on a name.
+        folder: Where to save the results, if not in the book.
 
     Attributes:
         examples: The selected examples that the chapter covers; failing any, the first it covers.
         is_default: Whether this is the run that the book publishes.
-        folder: `book/results` for the default run, and `book/results/scratch` for any other.
+        folder: The one given. Failing that, `book/results` for the default run and
+            `book/results/scratch` for any other; outside a book None, and nothing is saved.
     """
 
     def __init__(
@@ -52,6 +49,7 @@ class Chapter:
         covers: Iterable[int] = ALL_EXAMPLES,
         custom: bool = False,
         accepts: _parameters.Accepts = (),
+        folder: str | Path | None = None,
     ) -> None:
         _parameters.check_names(accepts)
         parameters = Parameters.checked(examples, seed, precision)
@@ -62,7 +60,8 @@ class Chapter:
         self.seed = parameters.seed
         self.precision = parameters.precision
         self.is_default = parameters.is_default and not custom and not others
-        self.folder = project_root() / (RESULTS if self.is_default else SCRATCH)
+        self.folder = Path(folder).expanduser() if folder else _results_folder(self.is_default)
+        _figures.take_over_matplotlib()
 
     def say(self, markdown: str) -> None:
         """Show computed prose. Pass any text from a user through `plain` first."""
@@ -94,35 +93,25 @@ class Chapter:
 
     def figure(self, fig: Figure, name: str, caption: str, alt: str) -> None:
         """Save a figure as `<name>.png`, close it, and show it over a caption in Markdown."""
-        png, width = _compact_png(fig)
+        png, width = _figures.png_and_width(fig)
         plt.close(fig)
         self.file(f"{name}.png", png)
         display(
             {"image/png": base64.b64encode(png).decode("ascii"), "text/plain": alt},
-            metadata={"image/png": {"alt": alt, "width": width}},
+            metadata={"image/png": {"alt": alt, **width}},
             raw=True,
         )
         self.say(_markdown.caption_markdown(caption))
 
-    def file(self, name: str, data: str | bytes) -> Path:
-        """Save any other result under its full name, and return its path."""
+    def file(self, name: str, data: str | bytes) -> Path | None:
+        """Save any other result under its full name. Return its path, or None with no `folder`."""
+        if self.folder is None:
+            return None
         path = self.folder / name
         write_atomically(path, data)
         return path
 
 
-def _compact_png(fig: Figure) -> tuple[bytes, int]:
-    """The figure in 256 colours on white, which a dark page needs, and its width on screen."""
-    drawn, packed = io.BytesIO(), io.BytesIO()
-    fig.savefig(
-        drawn,
-        format="png",
-        dpi=_DOTS_PER_INCH,
-        bbox_inches="tight",
-        facecolor="white",
-        transparent=False,
-    )
-    image = Image.open(drawn).convert("RGB")
-    palette = image.quantize(256, Image.Quantize.MAXCOVERAGE, kmeans=1, dither=Image.Dither.NONE)
-    palette.save(packed, format="png", optimize=True)
-    return packed.getvalue(), image.width * _SCREEN_PIXELS_PER_INCH // _DOTS_PER_INCH
+def _results_folder(is_default: bool) -> Path | None:
+    root = project_root()
+    return root / (RESULTS if is_default else SCRATCH) if is_book(root) else None

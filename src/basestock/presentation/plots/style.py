@@ -12,10 +12,13 @@ COLOURS = (BLUE, ORANGE, GREEN, PURPLE, INK, SKY)
 MARKERS = ("o", "s", "^", "D", "x", "v")
 DASHES = ("-", "--", "-.", ":")
 SURFACE = "cividis"
-WIDTH = 7.2
+# In inches. On a phone of 390 pixels, text of 10.5 points is then 10 pixels high.
+WIDTH = 5.4
 
 _STYLE: Any = {
+    "figure.figsize": (WIDTH, 3.4),
     "font.size": 10.5,
+    "axes.prop_cycle": f"cycler(color={list(COLOURS)})",
     "axes.titlesize": 10.5,
     "axes.titlelocation": "left",
     "axes.titleweight": "bold",
@@ -26,16 +29,32 @@ _STYLE: Any = {
     "axes.grid.axis": "y",
     "axes.axisbelow": True,
     "grid.color": PALE,
+    "image.cmap": SURFACE,
     "legend.frameon": False,
+    "legend.columnspacing": 1.0,
+    "legend.handlelength": 1.7,
+    "legend.handletextpad": 0.4,
     "lines.markersize": 5,
 }
 
 
+def apply() -> None:
+    """Put the book's settings in place of all others, a personal matplotlibrc's included."""
+    plt.rcdefaults()
+    plt.rcParams.update(_STYLE)
+
+
 def figure(height: float = 3.4, rows: int = 1, columns: int = 1, **options: Any) -> Any:
     """A figure of the page's width, and its axes."""
-    plt.rcParams.update(_STYLE)
+    apply()
     return plt.subplots(rows, columns, figsize=(WIDTH, height), layout="constrained", **options)
 
 
 def legend_above(fig: Figure, axes: Axes, columns: int = 3) -> None:
-    fig.legend(*axes.get_legend_handles_labels(), loc="outside upper center", ncols=columns)
+    """In as many of these columns as fit the figure's width."""
+    for count in range(columns, 0, -1):
+        entries = axes.get_legend_handles_labels()
+        legend = fig.legend(*entries, loc="outside upper center", ncols=count)
+        if count == 1 or legend.get_window_extent().width <= fig.bbox.width:
+            return
+        legend.remove()
