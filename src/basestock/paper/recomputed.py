@@ -5,7 +5,7 @@ The searches see only the line. The published levels are priced afterwards, as d
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from basestock.methods.approximation.reading import Reading
 from basestock.methods.evaluation import evaluate
@@ -18,12 +18,15 @@ from basestock.paper.rows import Row
 from basestock.search.optimization import optimize
 from basestock.studies import workers
 
-AS_PRINTED = Reading(wip_pricing="printed", rates="printed")
-
 
 def reconstruction(number: int) -> Reading:
     """The reading that was fitted to the published levels; the paper does not state its own."""
     return Reading(backlog_cutoff=10 if number in published.MULTI_STAGE else 15)
+
+
+def printed_reading(number: int) -> Reading:
+    """The equations as printed. The paper prescribes a cut-off but gives no value: take ours."""
+    return replace(reconstruction(number), wip_pricing="printed", rates="printed")
 
 
 @dataclass(frozen=True)
@@ -36,6 +39,13 @@ class Priced:
 
 @dataclass(frozen=True)
 class Recomputed:
+    """One example. `best` and every cost are those of the policy `best.policy.kind`.
+
+    That is `base-stock`, whose middle target stops only the last machine of its stage. `literal`
+    is the same record under `stage-base-stock`, whose middle target stops the whole stage, as the
+    paper's text has it. Judge the paper by `literal`.
+    """
+
     number: int
     optimum: Row | None  # only where the paper has one
     best: Result
@@ -47,6 +57,12 @@ class Recomputed:
     paper_best: Priced
     paper_approximation: Priced
     paper_conwip: Priced
+    whole_stage: "Recomputed | None" = None  # only with a middle target
+
+    @property
+    def literal(self) -> "Recomputed":
+        """With one stage the two policies are the same."""
+        return self.whole_stage or self
 
     @property
     def optimal_cost(self) -> float:
@@ -69,7 +85,7 @@ def recompute(number: int) -> Recomputed:
         optimum=optimal_cost(number) if number in published.SOLVED_IN_PAPER else None,
         best=best,
         conwip=conwip,
-        as_printed=priced(approximate_levels(number, AS_PRINTED)),
+        as_printed=priced(approximate_levels(number, printed_reading(number))),
         reconstructed=priced(approximate_levels(number, reconstruction(number))),
         uncut=priced(approximate_levels(number, Reading())),
         refined=priced(optimize(line, method="refined").targets),

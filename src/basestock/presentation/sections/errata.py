@@ -56,7 +56,7 @@ def _approximation(records: Sequence[Recomputed]) -> _Entry:
         "(3.5) and (3.10) leave jobs unpriced; (3.7) runs empty machines; the cut-off is unstated",
         "All jobs are priced, rates are gated, and the cut-off is low",
         f"That matches {tally[scorecard.RECONSTRUCTED]['same']} of {len(records)} published "
-        f"levels; as printed, with no cut-off, {tally[scorecard.AS_PRINTED]['same']} match",
+        f"levels; as printed, with the same cut-off, {tally[scorecard.AS_PRINTED]['same']} match",
     )
 
 
