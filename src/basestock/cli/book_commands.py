@@ -10,9 +10,10 @@ from pathlib import Path
 import click
 
 from basestock.cli import options, reports
+from basestock.paper.long_studies.catalogue import study_modules
 from basestock.paper.published import select_examples
 
-STUDIES = ("optimal-costs", "random-lines", "rivals")
+STUDIES = study_modules()
 DRIFTED = 1
 
 
@@ -56,7 +57,7 @@ def _finite(value: object) -> object:
 
 
 @click.command()
-@click.argument("name", type=click.Choice(STUDIES))
+@click.argument("name", type=click.Choice(list(STUDIES)))
 @click.option("--cases", default="all", help="Examples or random lines, such as 28-30.")
 def study(name: str, cases: str) -> None:
     """Recompute one of the long studies whose results the book stores.
@@ -66,8 +67,7 @@ def study(name: str, cases: str) -> None:
     from basestock.paper.long_studies import store
 
     logging.getLogger("basestock").setLevel(logging.DEBUG)
-    module = importlib.import_module(f"basestock.paper.long_studies.{name.replace('-', '_')}")
-    click.echo(store.run(module.STUDY, cases))
+    click.echo(store.run(importlib.import_module(STUDIES[name]).STUDY, cases))
 
 
 COMMANDS = (reproduce, verify, study)

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from basestock.model.errors import InputError
+from basestock.paper.long_studies import digests
 from basestock.paper.published import Selection, select
 from basestock.paper.rows import Row, csv_text
 from basestock.paper.storage import project_root, stored_path, write_atomically
@@ -38,10 +39,13 @@ def run(study: Study, cases: Selection = "all") -> Path:
     finished = _finished(checkpoint) & _rows(path).keys()
     waiting = [case for case in wanted if case not in finished]
     _log.info("%s: %d of %d cases to go", study.name, len(waiting), len(wanted))
+    if not path.exists():  # the shipped rows are about to be copied here
+        digests.record(path, stored_rows(study))
     outcomes = workers.afresh(study.solve, waiting, one_by_one=study.one_by_one)
     for count, (case, row) in enumerate(zip(waiting, outcomes, strict=True), start=1):
         rows = stored_rows(study) | {case: row}
         write_atomically(path, csv_text([rows[number] for number in sorted(rows)]))
+        digests.record(path, {case: row})
         finished.add(case)
         write_atomically(checkpoint, json.dumps(sorted(finished)))
         _log.info("%s: saved case %d (%d of %d)", study.name, case, count, len(waiting))
@@ -52,6 +56,13 @@ def run(study: Study, cases: Selection = "all") -> Path:
 def stored_rows(study: Study) -> dict[int, Row]:
     """By case, as text; from the shipped book if this one has none."""
     return _rows(stored_path(study.file_name))
+
+
+def seal(name: str) -> None:
+    """Vouch for a stored file as it stands, if something other than `run` wrote it."""
+    path = stored_path(f"{name}.csv", for_writing=True)
+    path.with_suffix(digests.SUFFIX).unlink(missing_ok=True)
+    digests.record(path, _rows(path))
 
 
 def _rows(path: Path) -> dict[int, Row]:

@@ -1,0 +1,31 @@
+"""A digest of each stored row, which shows whether the row is still what its study wrote."""
+
+import hashlib
+import json
+from collections.abc import Mapping
+from pathlib import Path
+
+from basestock.paper.rows import Row, csv_cell
+from basestock.paper.storage import write_atomically
+
+SUFFIX = ".digests"
+
+
+def of(row: Row) -> str:
+    """Empty cells are left out, since another row's new column gives every row one."""
+    cells = sorted((str(column), text) for column, v in row.items() if (text := csv_cell(v)))
+    return hashlib.sha256(json.dumps(cells).encode()).hexdigest()[:16]
+
+
+def read(table: Path) -> dict[str, str]:
+    """By case, from the file beside the table; nothing if there is none."""
+    path = table.with_suffix(SUFFIX)
+    lines = path.read_text("utf-8-sig", "replace").splitlines() if path.exists() else []
+    return {case: digest for case, _, digest in (line.partition(" ") for line in lines) if case}
+
+
+def record(table: Path, rows: Mapping[int, Row]) -> None:
+    """Vouch for these rows. The other rows keep the digests that they have."""
+    digests = read(table) | {str(case): of(row) for case, row in rows.items()}
+    cases = sorted(digests, key=lambda case: (len(case), case))
+    write_atomically(table.with_suffix(SUFFIX), "".join(f"{c} {digests[c]}\n" for c in cases))
