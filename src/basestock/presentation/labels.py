@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 
 from basestock.model.results import Result
 
@@ -23,6 +24,27 @@ def amount(value: float, digits: int = 4) -> str:
 
 def interval(value: float, half_width: float | None) -> str:
     return amount(value) + ("" if half_width is None else f" ± {amount(half_width, 2)}")
+
+
+def bounds(lower: float, upper: float) -> str:
+    """`19.328 to 19.334`: rounded outwards, in steps of at most a quarter of their distance."""
+    step = Decimal(1).scaleb(_last_place(lower, upper))
+    low = Decimal(repr(float(lower))).quantize(step, ROUND_FLOOR)
+    high = Decimal(repr(float(upper))).quantize(step, ROUND_CEILING)
+    return f"{low:f} to {high:f}"
+
+
+def bounded(lower: float, upper: float) -> str:
+    """`19.33 (bounded: 19.328 to 19.334)`: first the digits that both bounds round to."""
+    place = _last_place(lower, upper)
+    while round(lower, -place) != round(upper, -place):
+        place += 1
+    return f"{round(lower, -place):.{max(0, -place)}f} (bounded: {bounds(lower, upper)})"
+
+
+def _last_place(lower: float, upper: float) -> int:
+    distance = max(upper - lower, 1e-12 * abs(upper)) or 1
+    return math.floor(math.log10(distance / 4))
 
 
 def cost(result: Result) -> str:

@@ -19,7 +19,7 @@ def test_one_machine_works_below_its_best_level():
 @pytest.mark.parametrize("line", [example(18), example(42), Line([2, 3], [1, 1], 0.001, 5)])
 def test_the_policy_found_costs_what_the_bounds_say(line):
     optimum = solve_mdp(line)
-    assert optimum.lower <= optimum.performance.cost <= optimum.upper
+    assert optimum.grid_lower <= optimum.performance.cost <= optimum.grid_upper
 
 
 def test_more_stock_never_starts_a_machine():

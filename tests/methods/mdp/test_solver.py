@@ -29,7 +29,7 @@ def test_example_8_on_a_fixed_grid_matches_storm_and_mdpsolver():
 def test_the_widening_grid_matches_an_independent_program(number, cost):
     optimum = solve_mdp(example(number))
     assert optimum.cost == pytest.approx(cost, rel=TOLERANCE)
-    assert optimum.upper - optimum.lower + optimum.grid_effect <= TOLERANCE * cost
+    assert optimum.grid_upper - optimum.grid_lower + optimum.grid_effect <= TOLERANCE * cost
 
 
 @pytest.mark.parametrize(("backlog", "cost"), [(20, 18.68), (30, 19.54), (70, 19.91)])

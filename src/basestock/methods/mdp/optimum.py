@@ -4,7 +4,7 @@ import functools
 import itertools
 from collections.abc import Sequence
 from dataclasses import asdict
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,24 +18,37 @@ from basestock.model.policy import MAX_LEVEL
 from basestock.model.results import Result, price
 
 
+class Margins(NamedTuple):
+    """How far the cost without cut-offs may lie outside the bounds on the grid."""
+
+    below: float = 0.0
+    above: float = 0.0
+    grid_effect: float | None = None
+
+
 class Optimum:
     """The least long-run cost that any policy reaches. `solve_mdp` returns it.
 
     Attributes:
-        cost: The midpoint of the bounds.
-        lower: A lower bound on the optimal cost on the grid.
-        upper: An upper bound on it.
+        cost: The optimal cost on the grid: the midpoint of `grid_lower` and `grid_upper`.
+        lower: A lower bound on the optimal cost without cut-offs: `grid_lower`, less a margin
+            that is measured by widening the grid, not proven. A given grid gets no margin, and
+            the bound then holds for that grid alone.
+        upper: An upper bound, likewise.
+        grid_lower: A proven lower bound on the optimal cost on the grid.
+        grid_upper: A proven upper bound on it.
         grid: The cut-offs used.
-        grid_effect: How far the cost moved when each cut-off was widened in turn, summed; None
+        grid_effect: How far the cost moved when each cut-off was last widened, summed; None
             when the grid was given.
         states: Number of states on the grid.
         sweeps: Passes over the states on the final grid.
     """
 
-    def __init__(self, solution: Solution, grid_effect: float | None) -> None:
+    def __init__(self, solution: Solution, margins: Margins) -> None:
         self._solution = solution
-        self.cost, self.lower, self.upper = solution.cost, solution.lower, solution.upper
-        self.grid, self.grid_effect = solution.problem.grid, grid_effect
+        self.cost, self.grid_lower, self.grid_upper = solution.cost, solution.lower, solution.upper
+        self.lower, self.upper = solution.lower - margins.below, solution.upper + margins.above
+        self.grid, self.grid_effect = solution.problem.grid, margins.grid_effect
         self.states = len(solution.problem.floor) * self.grid.levels
         self.sweeps = solution.sweeps
 
@@ -76,7 +89,8 @@ class Optimum:
 
     def to_dict(self) -> dict[str, Any]:
         """The optimum as the command line's JSON object."""
-        own = ("cost", "lower", "upper", "states", "grid_effect", "sweeps")
+        bounds = ("lower", "upper", "grid_lower", "grid_upper")
+        own = ("cost", *bounds, "states", "grid_effect", "sweeps")
         parts = self.performance.to_dict()
         return {**parts, **{key: getattr(self, key) for key in own}, "grid": asdict(self.grid)}
 

@@ -14,12 +14,12 @@ _log = logging.getLogger(__name__)
 
 
 def tolerance_for(number: int) -> float:
-    """Of the solver's gap and the cut-offs' effect together."""
-    return 1e-3 if number in MULTI_STAGE else 2e-3 if number in ERLANG else DEFAULT_TOLERANCE
+    """The same for every example. Chapters of the first release ask for it by number."""
+    return DEFAULT_TOLERANCE
 
 
 def optimal_cost(number: int) -> Row:
-    optimum = solve_mdp(example(number), tolerance=tolerance_for(number), progress=_report)
+    optimum = solve_mdp(example(number), progress=_report)
     return {
         "example": number,
         "cost": optimum.cost,
