@@ -63,7 +63,7 @@ def test_a_name_becomes_one_plain_line(given, kept):
         ("mean_times", frozenset([1, 2, 3]), "not a list"),
         ("mean_times", [1, 0, 1], "cannot be 0"),
         ("mean_times", itertools.repeat(1), f"more than {MAX_MACHINES} machines"),
-        ("mean_times", np.ones((3, 2, 1)), "not a number"),
+        ("mean_times", np.ones((3, 2, 1)), "not a list"),
         ("holding_costs", [1, 2], "2 entries, but mean_times has 3"),
         ("holding_costs", [1, -2, 1], "-2 is negative"),
         ("backorder_cost", True, "not a number"),

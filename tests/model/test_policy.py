@@ -6,7 +6,7 @@ import pytest
 
 from basestock.model.errors import InputError
 from basestock.model.line import Line
-from basestock.model.policy import MAX_LEVEL, Policy, check_fits, gates, stage_targets
+from basestock.model.policy import MAX_LEVEL, Gate, Policy, check_fits, gates, stage_targets
 
 LINE = Line([1, 2, 3, 1, 2], [0.5, 0.5, 1, 1, 3], 5, 5, stages=[3, 2])
 SHIPPED, DEMANDED = 5, 6
@@ -72,10 +72,10 @@ def test_the_wrong_number_of_levels_is_told_the_right_one(kind, needed):
     ("kind", "counted"), [("base-stock", SHIPPED), ("classical-base-stock", DEMANDED)]
 )
 def test_only_the_release_and_each_stages_last_machine_are_gated(kind, counted):
-    expected = ((0, counted, 6), (2, counted, 5), (4, DEMANDED, 1))
+    expected = (Gate(0, counted, 6), Gate(2, counted, 5), Gate(4, DEMANDED, 1))
     assert gates(LINE, Policy((6, 5, 1), kind)) == expected
 
 
 def test_each_run_of_kanban_cells_holds_at_most_its_cards():
     line = Line([1, 2], [1, 1], 5, 5)
-    assert gates(line, Policy((2, 3), "kanban")) == ((0, 1, 5), (0, 2, 5), (1, 2, 3))
+    assert gates(line, Policy((2, 3), "kanban")) == (Gate(0, 1, 5), Gate(0, 2, 5), Gate(1, 2, 3))

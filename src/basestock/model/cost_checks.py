@@ -1,22 +1,27 @@
 """Refuse costs for which no finite stock level is best."""
 
-from basestock.model.errors import InputError
+from basestock.model.errors import InputError, machine_error
 from basestock.model.line import Line, check_line
 
 
 def check_holding_costs(line: Line) -> None:
     check_line(line)
     if 0 in line.holding_costs:
-        raise InputError(
-            f"holding_costs: stock after machine {line.holding_costs.index(0) + 1} is free, so "
-            "more is never worse and no finite level is best; give it a small positive cost"
+        machine = line.holding_costs.index(0)
+        raise machine_error(
+            "holding_costs",
+            machine,
+            f"stock after machine {machine + 1} is free, so more is never worse and no finite "
+            "level is best; give it a small positive cost",
         )
 
 
 def check_costs(line: Line) -> None:
     check_holding_costs(line)
-    if line.backorder_cost == 0:
+    waiting_is_free = line.backorder_cost == 0 or line.max_backorders == 0
+    if waiting_is_free and line.lost_sale_cost == 0:
+        field = "backorder_cost" if line.max_backorders is None else "lost_sale_cost"
         raise InputError(
-            "backorder_cost: at 0 it is cheapest to make nothing, so no level is best; "
+            f"{field}: at 0 it is cheapest to make nothing, so no level is best; "
             "give a positive cost, or ask for a fill rate"
         )

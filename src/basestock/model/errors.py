@@ -8,6 +8,10 @@ class BasestockError(ValueError):
 class InputError(BasestockError):
     """A line, a policy or an option is malformed, or the line is overloaded."""
 
+    # Set where one machine's value is at fault, so that a reader of tables can name the cell.
+    field: str | None = None
+    machine: int | None = None
+
 
 class UnstablePolicyError(BasestockError):
     """The policy admits too few jobs to keep up with demand, so its cost is infinite."""
@@ -15,3 +19,10 @@ class UnstablePolicyError(BasestockError):
 
 class TooLargeError(BasestockError):
     """The method cannot solve a problem of this size; another method usually can."""
+
+
+def machine_error(field: str, machine: int | None, message: str) -> InputError:
+    """An error in a field's value for this machine, counted from 0."""
+    error = InputError(f"{field}: {message}")
+    error.field, error.machine = field, machine
+    return error

@@ -1,35 +1,56 @@
-"""A line of machines in series that makes one product to stock."""
+"""A line of machines that makes one product to stock."""
 
+import functools
 import itertools
-import math
-import numbers
-from collections.abc import Iterable, Mapping, Sequence, Set
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from basestock.model.errors import InputError
-from basestock.model.quoting import one_line, shown
+from basestock.model import values
+from basestock.model.errors import InputError, machine_error
+from basestock.model.layout import Layout, Route, checked_feeds, checked_routes, connect
+from basestock.model.quoting import shown
+from basestock.model.values import MAGNITUDE_RANGE as MAGNITUDE_RANGE
+from basestock.model.values import MAX_MACHINES as MAX_MACHINES
+from basestock.model.values import MAX_NAME_LENGTH as MAX_NAME_LENGTH
+from basestock.model.values import is_list as is_list
+from basestock.model.values import is_whole_number as is_whole_number
+from basestock.model.values import out_of_range as out_of_range
+from basestock.model.values import whole_number as whole_number
 
-MAX_MACHINES = 200
-MAX_NAME_LENGTH = 200
 SCV_RANGE = (0.001, 100.0)
-MAGNITUDE_RANGE = (1e-12, 1e12)
+MAX_SERVERS = 100
+MAX_BACKORDERS = 10_000
+MAX_FAILURES_PER_JOB = 1_000
 
 
-@dataclass(frozen=True, init=False)
+@dataclass(frozen=True, init=False, repr=False)
 class Line:
-    """Machines in series, with Poisson demand and full backordering.
+    r"""Machines that make one product to stock, for Poisson demand.
+
+    By default they stand in series, never fail, and every customer waits. Machines are numbered
+    from 1. An optional argument that changes nothing is stored as its default.
 
     Args:
-        mean_times: Mean processing time of each machine (the paper's t).
+        mean_times: Mean processing time of each machine, the paper's :math:`t`.
         holding_costs: Cost per unit time of a job that has left each machine, until it leaves
-            the next (h). The last entry is finished goods. A job at machine 1 is free.
-        backorder_cost: Cost per unit time of a waiting demand (π).
-        mean_demand_interval: Mean time between demands (1/μ_D).
+            the next, :math:`h`. The last entry is finished goods. Raw material is free.
+        backorder_cost: Cost per unit time of a waiting demand, :math:`\pi`.
+        mean_demand_interval: Mean time between demands, :math:`1/\mu_D`.
         scv: Squared coefficient of variation of the processing times: one number, or one per
             machine. 1 is exponential, 0.5 Erlang-2 and 0 constant.
-        stages: Number of machines in each stage (m). Default: one stage.
+        stages: Number of machines in each stage, :math:`m`. Default: one stage.
         name: A label, always shown as plain text.
+        feeds: For each machine, the later machine that it feeds; 0 for the last. One with
+            several feeders needs a part from each.
+        routes: Rework, skips and scrap, as `[from, to, probability]`. A job that leaves `from`
+            joins the queue of `to`. It is scrapped if `to` is 0 or takes raw material.
+        servers: Identical machines in parallel at each station, with one queue.
+        mean_time_to_failure: Mean working time between a server's failures; 0 for none.
+        mean_time_to_repair: Mean length of a repair, after which the job resumes.
+        max_backorders: A demand that finds no stock and this many waiting is lost.
+        lost_sale_cost: Cost of one lost demand.
+        labels: A name for each machine, always shown as plain text.
 
     Raises:
         InputError: A value is malformed, or a machine is too slow for the demand.
@@ -42,6 +63,15 @@ class Line:
     scv: tuple[float, ...]
     stages: tuple[int, ...]
     name: str
+    # No default has an entry per machine, so `dataclasses.replace` can change their number.
+    feeds: tuple[int, ...] | None = None
+    routes: tuple[Route, ...] = ()
+    servers: tuple[int, ...] | None = None
+    mean_time_to_failure: tuple[float, ...] | None = None
+    mean_time_to_repair: tuple[float, ...] | None = None
+    max_backorders: int | None = None
+    lost_sale_cost: float = 0.0
+    labels: tuple[str, ...] = ()
 
     def __init__(
         self,
@@ -52,25 +82,50 @@ class Line:
         scv: float | Sequence[float] = 1.0,
         stages: Sequence[int] | None = None,
         name: str = "",
+        *,
+        feeds: Sequence[int] | None = None,
+        routes: Sequence[Sequence[float]] | None = (),
+        servers: int | Sequence[int] | None = None,
+        mean_time_to_failure: float | Sequence[float] | None = None,
+        mean_time_to_repair: float | Sequence[float] | None = None,
+        max_backorders: int | None = None,
+        lost_sale_cost: float = 0.0,
+        labels: Sequence[str] | None = (),
     ) -> None:
-        times = _amounts("mean_times", mean_times, may_be_zero=False)
-        values = {
+        times = values.per_machine("mean_times", mean_times, values.duration)
+        count = len(times)
+        checked = {
             "mean_times": times,
-            "holding_costs": _per_machine("holding_costs", holding_costs, len(times)),
-            "backorder_cost": _amount("backorder_cost", backorder_cost),
-            "mean_demand_interval": _amount("mean_demand_interval", mean_demand_interval, False),
-            "scv": _variability(scv, len(times)),
-            "stages": _stages(stages, len(times)),
-            "name": _plain_name(name),
+            "holding_costs": values.per_machine(
+                "holding_costs", holding_costs, values.amount, count
+            ),
+            "backorder_cost": values.amount("backorder_cost", backorder_cost),
+            "mean_demand_interval": values.duration("mean_demand_interval", mean_demand_interval),
+            "scv": values.one_or_per_machine("scv", scv, _variability, count),
+            "stages": _stages(stages, count),
+            "name": values.plain_text("name", name),
+            "feeds": checked_feeds(feeds, count),
+            "routes": checked_routes(routes, count),
+            "servers": _servers(servers, count),
+            **_failures(mean_time_to_failure, mean_time_to_repair, times),
+            **_lost_sales(max_backorders, lost_sale_cost),
+            "labels": _labels(labels, count),
         }
-        for field, value in values.items():
+        for field, value in checked.items():
             object.__setattr__(self, field, value)
-        if self.load >= 1:
-            raise InputError(
-                f"mean_times: the line is overloaded: machine {times.index(max(times)) + 1} takes "
-                f"{max(times):g} a job and demands come every {self.mean_demand_interval:g}; "
-                "speed that machine up or raise mean_demand_interval"
+        if self.load >= 1 and self.max_backorders is None:
+            times = occupied_times(self)
+            slowest = times.index(max(times))
+            allowing = "" if times[slowest] == self.mean_times[slowest] else ", all counted,"
+            raise machine_error(
+                "mean_times",
+                slowest,
+                f"the line is overloaded: machine {slowest + 1}{allowing} takes {max(times):g} a "
+                f"job and demands come every {self.mean_demand_interval:g}; "
+                "speed that machine up or raise mean_demand_interval",
             )
+
+    __repr__ = values.short_repr
 
     @property
     def machines(self) -> int:
@@ -79,18 +134,13 @@ class Line:
 
     @property
     def demand_rate(self) -> float:
-        """Demands per unit time (μ_D)."""
+        r"""Demands per unit time, :math:`\mu_D`."""
         return 1 / self.mean_demand_interval
 
     @property
     def load(self) -> float:
-        """Share of the time that the slowest machine must work."""
-        return max(self.mean_times) / self.mean_demand_interval
-
-
-def stage_ends(line: Line) -> list[int]:
-    """The last machine of each stage, counted from 0."""
-    return [end - 1 for end in itertools.accumulate(line.stages)]
+        """Share of the time that the busiest machine needs to meet all demand, with repairs."""
+        return max(occupied_times(self)) / self.mean_demand_interval
 
 
 def check_line(line: Any) -> None:
@@ -98,99 +148,85 @@ def check_line(line: Any) -> None:
         raise InputError(f"line: {shown(line)} is not a Line; use Line, read_line or example")
 
 
-def is_list(values: Any) -> bool:
-    """Whether these are values in an order; text, sets and mappings only look like it."""
-    if isinstance(values, str | bytes | bytearray | Mapping | Set):
-        return False
-    return isinstance(values, Iterable) and getattr(values, "ndim", 1) > 0
+def layout_of(line: Line) -> Layout:
+    return connect(line.machines, line.feeds, line.routes)
 
 
-def whole_number(field: str, value: Any, lowest: int, highest: int) -> int:
-    if not is_whole_number(value) or not lowest <= value <= highest:
-        raise InputError(
-            f"{field}: {shown(value)} must be a whole number from {lowest} to {highest}"
-        )
-    return int(value)
+def extensions(line: Line) -> list[str]:
+    """The keys by which a line departs from the paper's."""
+    keys = ("feeds", "routes", "servers", "mean_time_to_failure", "max_backorders")
+    return [key for key in keys if getattr(line, key) not in (None, ())]
+
+
+def keeps_job_order(line: Line) -> bool:
+    """Whether job k visits each machine once, in turn, and then serves demand k."""
+    return set(extensions(line)) <= {"mean_time_to_failure"}
+
+
+def stage_ends(line: Line) -> list[int]:
+    """The last machine of each stage, counted from 0."""
+    return [end - 1 for end in itertools.accumulate(line.stages)]
+
+
+def servers_of(line: Line) -> tuple[int, ...]:
+    return line.servers or (1,) * line.machines
+
+
+def failures_of(line: Line) -> list[tuple[float, float]]:
+    """Each machine's mean times to failure and to repair; both 0 if it never fails."""
+    never = (0.0,) * line.machines
+    pairs = line.mean_time_to_failure or never, line.mean_time_to_repair or never
+    return list(zip(*pairs, strict=True))
+
+
+@functools.lru_cache(maxsize=256)
+def completion_times(line: Line) -> tuple[tuple[float, ...], tuple[float, ...]]:
+    """The mean and the scv of the time from a job's start to its end, repairs included."""
+    means, scvs = [], []
+    for mean, scv, (up, down) in zip(line.mean_times, line.scv, failures_of(line), strict=True):
+        stretch = 1 + down / up if up else 1.0
+        means.append(mean * stretch)
+        scvs.append(scv + 2 * (stretch - 1) * down / (mean * stretch**2))
+    return tuple(means), tuple(scvs)
+
+
+def occupied_times(line: Line) -> tuple[float, ...]:
+    """For one finished good, how long each machine is taken up, shared among its servers."""
+    if not (line.routes or line.servers or line.mean_time_to_failure):
+        return line.mean_times
+    factors = completion_times(line)[0], layout_of(line).visits, servers_of(line)
+    return tuple(time * visits / servers for time, visits, servers in zip(*factors, strict=True))
 
 
 def open_queues(line: Line) -> list[float]:
-    """Roughly the mean jobs at each machine if nothing held them back, as in an M/G/1 queue."""
-    loads = (time * line.demand_rate for time in line.mean_times)
+    """Roughly the mean jobs at each machine if nothing held them back, as in an M/G/1 queue.
+
+    Only for a line whose load is below 1.
+    """
+    loads = (time * line.demand_rate for time in occupied_times(line))
     return [
-        load * (1 + (1 + scv) / 2 * load / (1 - load))
-        for load, scv in zip(loads, line.scv, strict=True)
+        load * (servers + (1 + scv) / 2 * load / (1 - load))
+        for load, scv, servers in zip(
+            loads, completion_times(line)[1], servers_of(line), strict=True
+        )
     ]
 
 
-def is_whole_number(value: Any) -> bool:
-    if isinstance(value, bool) or not isinstance(value, numbers.Real):
-        return False
-    return isinstance(value, numbers.Integral) or float(value).is_integer()
-
-
-def out_of_range(field: str, value: Any) -> InputError:
-    smallest, largest = MAGNITUDE_RANGE
-    return InputError(
-        f"{field}: {shown(value)} is outside {smallest:g} to {largest:g}; change units"
-    )
-
-
-def _amount(field: str, value: Any, may_be_zero: bool = True) -> float:
-    if isinstance(value, bool) or not isinstance(value, numbers.Real):
-        raise InputError(f"{field}: {shown(value)} is not a number; write one such as 2.5")
-    smallest, largest = MAGNITUDE_RANGE
-    if value != value or abs(value) == math.inf:
-        raise InputError(f"{field}: {value} is not finite; write a finite number")
-    if value < 0:
-        raise InputError(f"{field}: {shown(value)} is negative; write a positive number")
-    if value == 0 and not may_be_zero:
-        raise InputError(f"{field}: a time cannot be 0; write a positive number")
-    if value != 0 and (value < smallest or not value <= largest):
-        raise out_of_range(field, value)
-    return abs(float(value))  # -0.0 would print with its sign
-
-
-def _entries(field: str, values: Any) -> tuple[Any, ...]:
-    if not is_list(values):
-        raise InputError(f"{field}: {shown(values)} is not a list; write one such as [2, 3]")
-    entries = tuple(itertools.islice(values, MAX_MACHINES + 1))
-    if not entries:
-        raise InputError(f"{field}: the list is empty; a line needs at least one machine")
-    if len(entries) > MAX_MACHINES:
-        raise InputError(f"{field}: more than {MAX_MACHINES} machines; merge the fast ones")
-    return entries
-
-
-def _amounts(field: str, values: Any, may_be_zero: bool = True) -> tuple[float, ...]:
-    return tuple(_amount(field, value, may_be_zero) for value in _entries(field, values))
-
-
-def _per_machine(field: str, values: Any, machines: int) -> tuple[float, ...]:
-    amounts = _amounts(field, values)
-    if len(amounts) != machines:
+def _variability(field: str, value: Any) -> float:
+    scv, (lowest, highest) = values.amount(field, value), SCV_RANGE
+    if scv != 0 and not lowest <= scv <= highest:
         raise InputError(
-            f"{field}: {len(amounts)} entries, but mean_times has {machines}; give one per machine"
+            f"scv: {scv:g} is outside {lowest:g} to {highest:g}; write 0 for a constant time"
         )
-    return amounts
-
-
-def _variability(scv: Any, machines: int) -> tuple[float, ...]:
-    values = _per_machine("scv", scv if is_list(scv) else [scv] * machines, machines)
-    lowest, highest = SCV_RANGE
-    for value in values:
-        if value != 0 and not lowest <= value <= highest:
-            raise InputError(
-                f"scv: {value:g} is outside {lowest:g} to {highest:g}; write 0 for a constant time"
-            )
-    return values
+    return scv
 
 
 def _stages(stages: Any, machines: int) -> tuple[int, ...]:
     if stages is None:
         return (machines,)
-    sizes = _entries("stages", stages)
+    sizes = values.entries("stages", stages)
     for size in sizes:
-        if not is_whole_number(size) or size < 1:
+        if not values.is_whole_number(size) or size < 1:
             raise InputError(f"stages: {shown(size)} is no count of machines; write 1 or more")
     counts = tuple(int(size) for size in sizes)
     if sum(counts) != machines:
@@ -201,9 +237,52 @@ def _stages(stages: Any, machines: int) -> tuple[int, ...]:
     return counts
 
 
-def _plain_name(name: Any) -> str:
-    if not isinstance(name, str):
-        raise InputError(f"name: {shown(name)} is not text; put it in quotes")
-    if len(name) > MAX_NAME_LENGTH:
-        raise InputError(f"name: longer than {MAX_NAME_LENGTH} characters; shorten it")
-    return one_line(name)
+def _servers(servers: Any, machines: int) -> tuple[int, ...] | None:
+    check = functools.partial(values.whole_number, lowest=1, highest=MAX_SERVERS)
+    counts = values.one_or_per_machine(
+        "servers", 1 if servers is None else servers, check, machines
+    )
+    return counts if max(counts) > 1 else None
+
+
+def _failures(up: Any, down: Any, times: tuple[float, ...]) -> dict[str, Any]:
+    given = {"mean_time_to_failure": up, "mean_time_to_repair": down}
+    checked = {
+        field: values.one_or_per_machine(
+            field, 0 if value is None else value, values.amount, len(times)
+        )
+        for field, value in given.items()
+    }
+    for (field, own), (other_field, others) in itertools.permutations(checked.items()):
+        for machine in range(len(times)):
+            if others[machine] and not own[machine]:
+                message = f"machine {machine + 1} has none, but has a {other_field}"
+                raise machine_error(field, machine, f"{message}; give both, or 0 for both")
+    for machine, life in enumerate(checked["mean_time_to_failure"]):
+        if 0 < life * MAX_FAILURES_PER_JOB < times[machine]:
+            raise machine_error(
+                "mean_time_to_failure",
+                machine,
+                f"machine {machine + 1} would fail over {MAX_FAILURES_PER_JOB} times a job; "
+                "use the unit of mean_times",
+            )
+    return {field: value if any(value) else None for field, value in checked.items()}
+
+
+def _lost_sales(max_backorders: Any, cost: Any) -> dict[str, Any]:
+    cost = values.amount("lost_sale_cost", cost)
+    if max_backorders is not None:
+        max_backorders = values.whole_number("max_backorders", max_backorders, 0, MAX_BACKORDERS)
+    elif cost:
+        raise InputError(
+            "max_backorders: without it every customer waits, and lost_sale_cost has no use; "
+            "add it, with 0 if nobody waits"
+        )
+    return {"max_backorders": max_backorders, "lost_sale_cost": cost}
+
+
+def _labels(labels: Any, machines: int) -> tuple[str, ...]:
+    if labels is None or (isinstance(labels, list | tuple) and not labels):
+        return ()
+    checked = values.per_machine("labels", labels, values.plain_text, machines)
+    return checked if any(checked) else ()

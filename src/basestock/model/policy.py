@@ -1,36 +1,40 @@
-"""Control policies, and their one common form: gates that hold a machine back."""
+"""A named policy with its numbers, and the gates of any rule that has them."""
 
+import functools
 import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
+from basestock.model import values
 from basestock.model.errors import InputError
-from basestock.model.line import (
-    MAX_MACHINES,
-    Line,
-    check_line,
-    is_list,
-    is_whole_number,
-    stage_ends,
-)
+from basestock.model.kinds import KINDS, targeted_machines
+from basestock.model.line import Line, check_line, extensions, layout_of
 from basestock.model.quoting import shown
+from basestock.model.rules import WEIGHT_DECIMALS, GateRule, PausingRule, StartRule
+from basestock.model.rules import Gate as Gate
 
-POLICY_KINDS = ("base-stock", "conwip", "kanban", "classical-base-stock", "net-conwip")
+POLICY_KINDS = tuple(KINDS)
 ONE_LEVEL_KINDS = ("conwip", "net-conwip")
-NET_KINDS = ("classical-base-stock", "net-conwip")
+NET_KINDS = ("classical-base-stock", "net-conwip", "weighted")
 MAX_LEVEL = 100_000
+MAX_WEIGHT = 1_000
 
 
-@dataclass(frozen=True, init=False)
+@dataclass(frozen=True, init=False, repr=False)
 class Policy:
-    """A rule for when each machine may work.
+    r"""A named rule for when each machine may start a job, with its numbers.
 
     Args:
-        targets: The levels. `base-stock` and `classical-base-stock` take T1 ≥ … ≥ TN+1, one
-            more than the line has stages; `conwip` and `net-conwip` take one level; `kanban`
-            takes the number of cards at each machine.
-        kind: One of the five names above.
+        targets: The levels. `base-stock`, `stage-base-stock` and `classical-base-stock` take
+            :math:`T_1 \ge \dots \ge T_{N+1}`, one more than the line has stages. `conwip` and
+            `net-conwip` take one level. `kanban` takes the cards, and `weighted` a target, for
+            each machine.
+        kind: One of the names above.
+        weights: For `weighted`: each buffer's weight, as the machine that fills it sees it.
+            They are kept to six decimals. Default: none.
+        upstream_weights: The same, as the machines before that one see it. Default: `weights`.
+        branches: The line's machines that take raw material. Each has a first level of its own.
 
     Raises:
         InputError: The kind is unknown, or the levels are malformed or out of order.
@@ -38,42 +42,72 @@ class Policy:
 
     targets: tuple[int, ...]
     kind: str
+    weights: tuple[float, ...] = ()
+    upstream_weights: tuple[float, ...] = ()
+    branches: int = 1
 
-    def __init__(self, targets: int | Sequence[int], kind: str = "base-stock") -> None:
+    def __init__(
+        self,
+        targets: int | Sequence[int],
+        kind: str = "base-stock",
+        *,
+        weights: Sequence[float] | None = None,
+        upstream_weights: Sequence[float] | None = None,
+        branches: int = 1,
+    ) -> None:
         check_kind(kind)
         levels = _levels(targets, lowest=1 if kind == "kanban" else 0)
-        if kind != "kanban" and any(a < b for a, b in itertools.pairwise(levels)):
+        branches = values.whole_number("branches", branches, 1, values.MAX_MACHINES)
+        is_nested = KINDS[kind].is_nested
+        if is_nested and branches == 1 and any(a < b for a, b in itertools.pairwise(levels)):
             raise InputError(
                 f"targets: {format_levels(levels):.40} are out of order; each level includes "
                 "the next, so list them from largest to smallest"
             )
         if kind in ONE_LEVEL_KINDS and len(set(levels)) == 1:
             levels = levels[:1]
-        object.__setattr__(self, "targets", levels)
-        object.__setattr__(self, "kind", kind)
+        buffers = len(levels) - 1 if kind == "weighted" else 0
+        own = _weights("weights", weights, (0.0,) * buffers, kind)
+        checked = {
+            "targets": levels,
+            "kind": kind,
+            "weights": own,
+            "upstream_weights": _weights("upstream_weights", upstream_weights, own, kind),
+            "branches": branches if is_nested and len(levels) > 1 else 1,
+        }
+        for field, value in checked.items():
+            object.__setattr__(self, field, value)
+
+    __repr__ = values.short_repr
 
     def __str__(self) -> str:
-        return f"{self.kind} {format_levels(self.targets)}"
+        parts = [f"{self.kind} {format_levels(self.targets)}"]
+        if self.weights:
+            parts.append(f"weights {format_weights(self.weights)}")
+        if self.upstream_weights != self.weights:
+            parts.append(f"upstream weights {format_weights(self.upstream_weights)}")
+        return ", ".join(parts)
 
 
-class Gate(NamedTuple):
-    """`machine` may start job k only once job k - `limit` has passed `milestone`.
+Rule = Policy | GateRule | StartRule | PausingRule
 
-    Milestones 0 to m-1 are leaving those machines; m is shipping, so the gate counts the jobs
-    and finished goods downstream; m+1 is being demanded, so it counts net inventory instead.
-    """
 
-    machine: int
-    milestone: int
-    limit: int
+def policy_for(line: Line, targets: int | Sequence[int], kind: str, **weights: Any) -> Policy:
+    """The policy, checked against this line."""
+    check_line(line)
+    policy = Policy(targets, kind, branches=len(layout_of(line).sources), **weights)
+    check_fits(line, policy)
+    return policy
 
 
 def _levels(targets: Any, lowest: int) -> tuple[int, ...]:
-    most = MAX_MACHINES + 1
-    levels = tuple(itertools.islice(targets, most + 1)) if is_list(targets) else (targets,)
+    most = 2 * values.MAX_MACHINES
+    levels = values.listed("targets", targets, most) if values.is_list(targets) else (targets,)
     if len(levels) > most:
         raise InputError(f"targets: no line takes more than {most} levels; give fewer")
-    if not levels or not all(is_whole_number(t) and lowest <= t <= MAX_LEVEL for t in levels):
+    if not levels or not all(
+        values.is_whole_number(t) and lowest <= t <= MAX_LEVEL for t in levels
+    ):
         raise InputError(
             f"targets: {shown(targets)} must be a list of whole numbers "
             f"from {lowest} to {MAX_LEVEL}"
@@ -81,58 +115,77 @@ def _levels(targets: Any, lowest: int) -> tuple[int, ...]:
     return tuple(int(level) for level in levels)
 
 
+def _weights(field: str, given: Any, default: tuple[float, ...], kind: str) -> tuple[float, ...]:
+    if given is None:
+        return default
+    listed = values.listed(field, given, values.MAX_MACHINES) if values.is_list(given) else (given,)
+    if listed and kind != "weighted":
+        raise InputError(f"{field}: {kind} has none; leave them out, or use --policy weighted")
+    if len(listed) != len(default):
+        raise InputError(
+            f"{field}: {len(listed)} entries for {len(default) + 1} targets; give a target for "
+            "each machine, and a weight for each buffer between two machines"
+        )
+    weights = tuple(round(values.amount(field, weight), WEIGHT_DECIMALS) for weight in listed)
+    if max(weights, default=0) > MAX_WEIGHT:
+        raise InputError(f"{field}: {max(weights):g} is above {MAX_WEIGHT}; lower it")
+    return weights
+
+
 def check_kind(kind: str) -> None:
-    if not isinstance(kind, str) or kind not in POLICY_KINDS:
-        raise InputError(f"policy: {shown(kind)} is unknown; choose from {', '.join(POLICY_KINDS)}")
+    if not isinstance(kind, str) or kind not in KINDS:
+        raise InputError(f"policy: {shown(kind)} is unknown; choose from {', '.join(KINDS)}")
 
 
 def format_levels(levels: Sequence[int]) -> str:
     return f"({','.join(map(str, levels))})"
 
 
+def format_weights(weights: Sequence[float]) -> str:
+    digits = (f"{weight:.{WEIGHT_DECIMALS}f}".rstrip("0").rstrip(".") for weight in weights)
+    return f"({','.join(digits)})"
+
+
 def level_count(line: Line, kind: str) -> int:
-    if kind in ONE_LEVEL_KINDS:
-        return 1
-    return line.machines if kind == "kanban" else len(line.stages) + 1
+    """Raises InputError if the policy has no plain meaning on this line."""
+    for key in KINDS[kind].refuses:
+        if key in extensions(line):
+            raise InputError(
+                f"policy: {kind} has no plain meaning on a line with {key}; "
+                "use base-stock, conwip or weighted"
+            )
+    return KINDS[kind].level_count(line)
 
 
 def check_fits(line: Line, policy: Policy) -> None:
     check_line(line)
     needed = level_count(line, policy.kind)
     if len(policy.targets) != needed:
-        rule = "one per machine" if policy.kind == "kanban" else "one more than the line has stages"
         raise InputError(
-            f"targets: {policy.kind} needs {needed} ({rule if needed > 1 else 'one level'}), "
+            f"targets: {policy.kind} needs {needed} ({KINDS[policy.kind].takes}), "
             f"not {len(policy.targets)}"
         )
 
 
 def stage_targets(line: Line, policy: Policy) -> tuple[int, ...]:
-    """T1 to TN+1 of any policy but kanban: CONWIP is base stock with all targets equal."""
+    """T1 to TN+1 of a base-stock policy: CONWIP is base stock with all targets equal."""
     check_fits(line, policy)
-    return policy.targets * (len(line.stages) + 1 if policy.kind in ONE_LEVEL_KINDS else 1)
+    return policy.targets * (len(targeted_machines(line)) if policy.kind in ONE_LEVEL_KINDS else 1)
 
 
-def gates(line: Line, policy: Policy) -> tuple[Gate, ...]:
-    """The policy as gates. Raw material is free, so a release is machine 1 starting a job."""
-    shipped, demanded = line.machines, line.machines + 1
-    if policy.kind == "kanban":
-        check_fits(line, policy)
-        return _kanban_gates(policy.targets)
-    *upstream, finished_goods = stage_targets(line, policy)
-    milestone = demanded if policy.kind in NET_KINDS else shipped
-    gated_machines = [0, *stage_ends(line)[:-1]]
-    return (
-        *(Gate(i, milestone, t) for i, t in zip(gated_machines, upstream, strict=True)),
-        Gate(line.machines - 1, demanded, finished_goods),
-    )
+def has_gates(rule: Rule) -> bool:
+    return isinstance(rule, Policy | GateRule)
 
 
-def _kanban_gates(cards: tuple[int, ...]) -> tuple[Gate, ...]:
-    """A job frees its card on taking the next cell's, so every run of cells limits its stock."""
-    machines = len(cards)
-    return tuple(
-        Gate(machine, milestone, sum(cards[machine : milestone + 1]))
-        for machine in range(machines)
-        for milestone in range(machine + 1, machines + 1)
-    )
+def gates(line: Line, rule: Rule) -> tuple[Gate, ...]:
+    """In the order of their machines. A rule that is a function has none."""
+    check_line(line)
+    return _gates(line, rule) if isinstance(rule, Policy | GateRule) else ()
+
+
+@functools.lru_cache(maxsize=64)
+def _gates(line: Line, rule: Policy | GateRule) -> tuple[Gate, ...]:
+    if isinstance(rule, Policy):
+        check_fits(line, rule)
+    found = KINDS[rule.kind].gates(line, rule) if isinstance(rule, Policy) else rule.gates
+    return tuple(sorted(found, key=lambda gate: gate.machine))

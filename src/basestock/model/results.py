@@ -2,12 +2,15 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from basestock.model.errors import TooLargeError
-from basestock.model.line import Line
-from basestock.model.policy import Policy
+from basestock.model.events import charge
+from basestock.model.line import Line, completion_times, layout_of, occupied_times
+from basestock.model.policy import Policy, Rule
+
+_ALL = 1 - 1e-9  # a share that only rounding keeps from 1
 
 
 @dataclass(frozen=True)
@@ -17,7 +20,7 @@ class Result:
     Attributes:
         method: How the cost was found: `exact`, `simulation`, `approximation`, `refined` or
             `mdp`.
-        policy: The policy; None for the optimal policy, which has no levels.
+        policy: The policy; None for the optimal policy or a rule of your own.
         wip_cost: Holding cost of the jobs on the shop floor.
         finished_goods_cost: Holding cost of the finished goods.
         backorder_cost: Cost of the waiting demands.
@@ -26,6 +29,14 @@ class Result:
         fill_rate: Share of the demands that are met from stock at once.
         half_width: Half the width of the cost's 95% interval; None unless simulated.
         fill_rate_half_width: The same for the fill rate.
+        lost_sale_cost: Cost of the demands that are lost.
+        throughput: Goods sold per unit time.
+        utilization: For each machine, the share of the time that a server holds a job, repairs
+            included.
+        mean_flow_time: Mean time from a job's first start until it is finished or scrapped, by
+            Little's law; with assembly, on the slowest branch. None if nothing is made.
+        mean_wait: Mean wait of a customer who is served, those served at once included. None if
+            nobody is.
     """
 
     method: str
@@ -38,6 +49,11 @@ class Result:
     fill_rate: float
     half_width: float | None = None
     fill_rate_half_width: float | None = None
+    lost_sale_cost: float = field(default=0.0, kw_only=True)
+    throughput: float = field(default=0.0, kw_only=True)
+    utilization: tuple[float, ...] = field(default=(), kw_only=True)
+    mean_flow_time: float | None = field(default=None, kw_only=True)
+    mean_wait: float | None = field(default=None, kw_only=True)
 
     @property
     def holding_cost(self) -> float:
@@ -46,8 +62,8 @@ class Result:
 
     @property
     def cost(self) -> float:
-        """Holding cost plus backorder cost."""
-        return self.holding_cost + self.backorder_cost
+        """The cost of holding, backorders and lost sales together."""
+        return self.holding_cost + self.backorder_cost + self.lost_sale_cost
 
     @property
     def targets(self) -> tuple[int, ...]:
@@ -56,9 +72,15 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         """The result as the command line's JSON object."""
-        policy = {"policy": self.policy.kind, "targets": list(self.targets)} if self.policy else {}
+        policy: dict[str, Any] = {}
+        if self.policy:
+            policy = {"policy": self.policy.kind, "targets": list(self.targets)}
+        if self.policy and self.policy.kind == "weighted":
+            policy["weights"] = list(self.policy.weights)
+            policy["upstream_weights"] = list(self.policy.upstream_weights)
         measures = {key: value for key, value in asdict(self).items() if key != "policy"}
         measures["mean_inventory"] = list(self.mean_inventory)
+        measures["utilization"] = list(self.utilization)
         totals = {"cost": self.cost, "holding_cost": self.holding_cost}
         return {"method": self.method, **policy, **totals, **measures}
 
@@ -78,27 +100,44 @@ class SearchResult(Result):
 
 def price(
     line: Line,
-    policy: Policy | None,
+    policy: Rule | None,
     method: str,
     mean_inventory: Iterable[float],
     mean_backorders: float,
     fill_rate: float,
+    lost_share: float = 0.0,
 ) -> Result:
-    """Charge the line's costs to these mean quantities."""
+    """Charge the line's costs to these mean quantities, and derive the rest from them."""
     stocks = tuple(map(float, mean_inventory))
-    if not all(map(math.isfinite, (*stocks, mean_backorders, fill_rate))):
+    if not all(map(math.isfinite, (*stocks, mean_backorders, fill_rate, lost_share))):
         raise TooLargeError(f"method: {method} overflowed on this line; use another method")
     # Iterative solvers can leave a quantity that is truly 0 a rounding error below it.
     inventory = tuple(max(0.0, stock) for stock in stocks)
-    backorders = max(0.0, float(mean_backorders))
-    *wip, finished = (h * stock for h, stock in zip(line.holding_costs, inventory, strict=True))
+    backorders, lost_share = max(0.0, float(mean_backorders)), _share(lost_share)
+    throughput = line.demand_rate * (1 - lost_share) if lost_share < _ALL else 0.0
     return Result(
         method=method,
-        policy=policy,
-        wip_cost=float(sum(wip)),
-        finished_goods_cost=finished,
-        backorder_cost=line.backorder_cost * backorders,
+        policy=policy if isinstance(policy, Policy) else None,
+        **charge(line, inventory, backorders, lost_share)._asdict(),
         mean_inventory=inventory,
         mean_backorders=backorders,
-        fill_rate=min(1.0, max(0.0, float(fill_rate))),
+        fill_rate=_share(fill_rate),
+        throughput=throughput,
+        utilization=tuple(min(1.0, throughput * time) for time in occupied_times(line)),
+        mean_flow_time=_flow_time(line, inventory, throughput) if throughput else None,
+        mean_wait=backorders / throughput if throughput else None,
+    )
+
+
+def _share(value: float) -> float:
+    return min(1.0, max(0.0, float(value)))
+
+
+def _flow_time(line: Line, inventory: tuple[float, ...], throughput: float) -> float:
+    layout, (times, _) = layout_of(line), completion_times(line)
+    return max(
+        times[source]
+        + sum(inventory[j] for j in layout.paths[source][:-1])
+        / (throughput * layout.visits[source])
+        for source in layout.sources
     )

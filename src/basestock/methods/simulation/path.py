@@ -47,7 +47,7 @@ def sample_path(line: Line, policy: Policy, demands: int, seed: int, skip: int =
     passed = np.stack([np.searchsorted(row, time, side="right") for row in passed_at], axis=1)
     stock = -np.diff(passed[:, : machines + 1])
     gate_open = np.ones(stock.shape, bool)
-    for machine, milestone, limit in policy_gates:
+    for machine, milestone, limit, *_ in policy_gates:
         gate_open[:, machine] &= passed[:, machine] - passed[:, milestone] < limit
     working = gate_open.copy()
     working[:, 1:] &= stock[:, :-1] > 0

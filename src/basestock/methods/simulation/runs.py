@@ -115,7 +115,7 @@ def _aligned_zeros(shape: tuple[int, ...]) -> np.ndarray:
 
 
 def _wire(line: Line, policies: Sequence[Policy], watch_all: bool) -> recursion.Wiring:
-    table = np.array([gates(line, policy) for policy in policies])
+    table = np.array([[gate[:3] for gate in gates(line, policy)] for policy in policies])
     machine, milestone = table[0, :, 0], table[0, :, 1]
     watched = np.arange(line.machines + 2) if watch_all else np.unique(milestone)
     slot = np.full(line.machines + 2, -1)

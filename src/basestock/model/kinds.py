@@ -1,0 +1,84 @@
+"""The named policies: how many levels each takes, and its gates.
+
+Raw material is free, so a release is a machine without feeders starting a job.
+"""
+
+import functools
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import TYPE_CHECKING, NamedTuple
+
+from basestock.model.line import Line, layout_of, stage_ends
+from basestock.model.rules import Gate, demanded, shipped
+
+if TYPE_CHECKING:
+    from basestock.model.policy import Policy
+
+
+class Kind(NamedTuple):
+    level_count: Callable[[Line], int]
+    gates: Callable[[Line, "Policy"], Iterable[Gate]]
+    takes: str  # its levels, in words
+    is_nested: bool = True  # whether, along a branch, each level includes the next
+    refuses: tuple[str, ...] = ()  # the keys of a line on which it has no plain meaning
+
+
+def targeted_machines(line: Line) -> list[int]:
+    """The machine that each base-stock level stops."""
+    return [*layout_of(line).sources, *stage_ends(line)]
+
+
+def target_gates(line: Line, targets: Sequence[int], milestone: int) -> Iterator[Gate]:
+    """The last machine always counts net inventory, as in the paper's (3.2)."""
+    *upstream, last = zip(targeted_machines(line), targets, strict=True)
+    yield from (Gate(machine, milestone, target) for machine, target in upstream)
+    yield Gate(last[0], demanded(line), last[1])
+
+
+def _target_count(line: Line) -> int:
+    return len(layout_of(line).sources) + len(line.stages)
+
+
+def _base_stock(milestone: Callable[[Line], int], line: Line, policy: "Policy") -> Iterator[Gate]:
+    """CONWIP is base stock with its one level for every target."""
+    targets = policy.targets * (_target_count(line) // len(policy.targets))
+    return target_gates(line, targets, milestone(line))
+
+
+def _stage_base_stock(line: Line, policy: "Policy") -> Iterator[Gate]:
+    yield from target_gates(line, policy.targets, shipped(line))
+    for size, end, target in zip(line.stages, stage_ends(line), policy.targets[1:-1], strict=False):
+        for machine in range(end - size + 1, end):
+            yield Gate(machine, shipped(line), target, first=end)
+
+
+def _kanban(line: Line, policy: "Policy") -> Iterator[Gate]:
+    """A job frees its card on taking the next cell's, so every run of cells limits its stock."""
+    for machine in range(line.machines):
+        for milestone in range(machine + 1, line.machines + 1):
+            yield Gate(machine, milestone, sum(policy.targets[machine : milestone + 1]))
+
+
+def _weighted(line: Line, policy: "Policy") -> Iterator[Gate]:
+    for machine, (target, path) in enumerate(
+        zip(policy.targets, layout_of(line).paths, strict=True)
+    ):
+        weights = tuple(
+            (policy.weights if buffer == machine else policy.upstream_weights)[buffer]
+            for buffer in path[:-1]
+        )
+        yield Gate(machine, demanded(line), target, weights=weights if any(weights) else ())
+
+
+_ON_HAND, _NET = functools.partial(_base_stock, shipped), functools.partial(_base_stock, demanded)
+_BY_STAGE = "one for each machine that takes raw material, then one for each stage"
+_BY_MACHINE = "one per machine"
+
+KINDS = {
+    "base-stock": Kind(_target_count, _ON_HAND, _BY_STAGE),
+    "conwip": Kind(lambda line: 1, _ON_HAND, "one level"),
+    "kanban": Kind(lambda line: line.machines, _kanban, _BY_MACHINE, False, ("feeds", "routes")),
+    "classical-base-stock": Kind(_target_count, _NET, _BY_STAGE),
+    "net-conwip": Kind(lambda line: 1, _NET, "one level"),
+    "stage-base-stock": Kind(_target_count, _stage_base_stock, _BY_STAGE, refuses=("feeds",)),
+    "weighted": Kind(lambda line: line.machines, _weighted, _BY_MACHINE, is_nested=False),
+}

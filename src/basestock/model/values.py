@@ -1,0 +1,141 @@
+"""Checks that turn what a user gave, from Python, NumPy or pandas, into plain values."""
+
+import dataclasses
+import itertools
+import math
+import numbers
+from collections.abc import Callable, Iterable, Mapping, Set
+from typing import Any, TypeVar
+
+from basestock.model.errors import InputError, machine_error
+from basestock.model.quoting import one_line, shown
+
+MAX_MACHINES = 200
+MAX_NAME_LENGTH = 200
+MAGNITUDE_RANGE = (1e-12, 1e12)
+
+Value = TypeVar("Value")
+
+
+def is_list(values: Any) -> bool:
+    """Whether these are values in an order; text, sets and mappings only look like it."""
+    if isinstance(values, str | bytes | bytearray | Mapping | Set):
+        return False
+    return isinstance(values, Iterable) and getattr(values, "ndim", 1) > 0
+
+
+def listed(field: str, values: Any, most: int) -> tuple[Any, ...]:
+    """The entries of a list, and one more than `most` if there are too many.
+
+    A table's one row or column counts as a list. Iterating over a DataFrame would give its labels.
+    """
+    if getattr(values, "ndim", 1) > 1:
+        if sum(size != 1 for size in values.shape) > 1:
+            shape = " by ".join(map(str, values.shape))
+            raise InputError(f"{field}: a table of {shape} is not a list; pick one row or column")
+        values = _array(values).flat
+    return tuple(itertools.islice(values, most + 1))
+
+
+def rows(values: Any) -> Any:
+    """Something whose items are a table's rows."""
+    return _array(values).tolist() if getattr(values, "ndim", 1) == 2 else values
+
+
+def _array(table: Any) -> Any:
+    return table.to_numpy() if hasattr(table, "to_numpy") else table
+
+
+def _is_real(value: Any) -> bool:
+    """NumPy counts a duration as an integer, whatever its unit."""
+    is_duration = getattr(getattr(value, "dtype", None), "kind", "") == "m"
+    return isinstance(value, numbers.Real) and not isinstance(value, bool) and not is_duration
+
+
+def is_whole_number(value: Any) -> bool:
+    return _is_real(value) and (isinstance(value, numbers.Integral) or float(value).is_integer())
+
+
+def whole_number(field: str, value: Any, lowest: int, highest: int) -> int:
+    if not is_whole_number(value) or not lowest <= value <= highest:
+        raise InputError(
+            f"{field}: {shown(value)} must be a whole number from {lowest} to {highest}"
+        )
+    return int(value)
+
+
+def out_of_range(field: str, value: Any) -> InputError:
+    smallest, largest = MAGNITUDE_RANGE
+    return InputError(
+        f"{field}: {shown(value)} is outside {smallest:g} to {largest:g}; change units"
+    )
+
+
+def amount(field: str, value: Any) -> float:
+    if not _is_real(value):
+        raise InputError(f"{field}: {shown(value)} is not a number; write one such as 2.5")
+    smallest, largest = MAGNITUDE_RANGE
+    if value != value or abs(value) == math.inf:
+        raise InputError(f"{field}: {value} is not finite; write a finite number")
+    if value < 0:
+        raise InputError(f"{field}: {shown(value)} is negative; write a positive number")
+    number = value if isinstance(value, int) else float(value)  # a small float type would overflow
+    if number != 0 and not smallest <= number <= largest:
+        raise out_of_range(field, value)
+    return abs(float(number))  # -0.0 would print with its sign
+
+
+def duration(field: str, value: Any) -> float:
+    if (time := amount(field, value)) == 0:
+        raise InputError(f"{field}: a time cannot be 0; write a positive number")
+    return time
+
+
+def plain_text(field: str, text: Any) -> str:
+    if not isinstance(text, str):
+        raise InputError(f"{field}: {shown(text)} is not text; put it in quotes")
+    if len(text) > MAX_NAME_LENGTH:
+        raise InputError(f"{field}: longer than {MAX_NAME_LENGTH} characters; shorten it")
+    return one_line(text)
+
+
+def entries(field: str, values: Any) -> tuple[Any, ...]:
+    if not is_list(values):
+        raise InputError(f"{field}: {shown(values)} is not a list; write one such as [2, 3]")
+    found = listed(field, values, MAX_MACHINES)
+    if not found:
+        raise InputError(f"{field}: the list is empty; a line needs at least one machine")
+    if len(found) > MAX_MACHINES:
+        raise InputError(f"{field}: more than {MAX_MACHINES} machines; merge the fast ones")
+    return found
+
+
+def per_machine(
+    field: str, values: Any, check: Callable[[str, Any], Value], machines: int | None = None
+) -> tuple[Value, ...]:
+    checked = []
+    for machine, value in enumerate(entries(field, values)):
+        try:
+            checked.append(check(field, value))
+        except InputError as error:
+            raise machine_error(field, machine, str(error).partition(": ")[2]) from None
+    if machines is not None and len(checked) != machines:
+        raise InputError(
+            f"{field}: {len(checked)} entries, but mean_times has {machines}; give one per machine"
+        )
+    return tuple(checked)
+
+
+def one_or_per_machine(
+    field: str, values: Any, check: Callable[[str, Any], Value], machines: int
+) -> tuple[Value, ...]:
+    if is_list(values):
+        return per_machine(field, values, check, machines)
+    return (check(field, values),) * machines
+
+
+def short_repr(instance: Any) -> str:
+    """A dataclass's usual form, less the fields that are at their defaults."""
+    given = (f for f in dataclasses.fields(instance) if getattr(instance, f.name) != f.default)
+    text = ", ".join(f"{f.name}={getattr(instance, f.name)!r}" for f in given)
+    return f"{type(instance).__name__}({text})"
