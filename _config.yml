@@ -43,12 +43,12 @@ sphinx:
       - sphinx_togglebutton
       - sphinx.ext.autodoc
       - sphinx.ext.napoleon
+      - sphinx.ext.viewcode
       - sphinx.ext.mathjax
       - sphinx-mathjax-offline
       - sphinxcontrib.bibtex
       - basestock.presentation.publishing.extension
     autodoc_member_order: bysource
-    autodoc_preserve_defaults: true
     autodoc_typehints: description
     autodoc_typehints_description_target: documented
     default_role: literal # docstrings put code in single backticks
@@ -57,8 +57,6 @@ sphinx:
     bibtex_reference_style: author_year
     myst_heading_anchors: 3
     nb_render_markdown_format: myst
-    nb_code_prompt_show: Show code
-    nb_code_prompt_hide: Hide code
     smartquotes_action: qe # an option such as --out keeps its hyphens
     html_show_copyright: false
     html_context:

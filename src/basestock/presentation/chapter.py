@@ -46,7 +46,7 @@ class Chapter:
         examples: Selection = "all",
         seed: int = DEFAULT_SEED,
         precision: float = DEFAULT_PRECISION,
-        covers: Iterable[int] = ALL_EXAMPLES,
+        covers: Iterable[int] = range(1, len(ALL_EXAMPLES) + 1),
         custom: bool = False,
         accepts: _parameters.Accepts = (),
         folder: str | Path | None = None,

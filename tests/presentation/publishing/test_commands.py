@@ -34,7 +34,7 @@ def test_a_full_run_publishes_the_book_and_a_second_changes_nothing(book, snapsh
     assert "UserWarning: mind the gap" in caplog.text
 
     page = (index.parent / "book/costs.html").read_text("utf-8")
-    assert page.count("<summary>Show set-up</summary>") == 1
+    assert page.count("Show all the code") == 1
     for expected in ("Show solution", 'alt="Nothing is plotted"', "book.css", "costs.ipynb"):
         assert expected in page
     for unexpected in ("mybinder", "_static/explorer-1.js", "sphinx-thebe"):

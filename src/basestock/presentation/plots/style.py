@@ -12,14 +12,14 @@ COLOURS = (BLUE, ORANGE, GREEN, PURPLE, INK, SKY)
 MARKERS = ("o", "s", "^", "D", "x", "v")
 DASHES = ("-", "--", "-.", ":")
 SURFACE = "cividis"
-# In inches. On a phone of 390 pixels, text of 10.5 points is then 10 pixels high.
-WIDTH = 5.4
+# A figure's inches, and its text's size: on a phone of 390 pixels that text is 10 pixels high.
+WIDTH, POINTS = 5.4, 10.5
 
 _STYLE: Any = {
     "figure.figsize": (WIDTH, 3.4),
-    "font.size": 10.5,
+    "font.size": POINTS,
     "axes.prop_cycle": f"cycler(color={list(COLOURS)})",
-    "axes.titlesize": 10.5,
+    "axes.titlesize": POINTS,
     "axes.titlelocation": "left",
     "axes.titleweight": "bold",
     "axes.spines.top": False,

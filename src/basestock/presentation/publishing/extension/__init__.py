@@ -7,7 +7,14 @@ from sphinx.application import Sphinx
 from sphinx.config import Config
 
 from basestock.presentation.publishing.building import TRIAL
-from basestock.presentation.publishing.extension import cells, equations, latex_tables, pdf, site
+from basestock.presentation.publishing.extension import (
+    cells,
+    equations,
+    latex_tables,
+    pdf,
+    reference,
+    site,
+)
 
 
 def setup(app: Sphinx) -> dict[str, Any]:
@@ -18,6 +25,8 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("doctree-read", cells.describe_images)
     app.connect("doctree-read", equations.allow_tags)
     app.connect("doctree-read", pdf.arrange_parts)
+    app.connect("doctree-read", reference.dash_parameters)
+    app.connect("html-page-context", cells.add_code_switch, priority=600)  # after the theme's
     app.connect("build-finished", site.copy_explorer_data)
     app.add_post_transform(pdf.CitationsInPlace)
     app.add_post_transform(pdf.Captions)

@@ -3,6 +3,7 @@
 import itertools
 import json
 from collections.abc import Iterator
+from typing import Any
 
 from docutils import nodes
 from sphinx.application import Sphinx
@@ -10,8 +11,15 @@ from sphinx.application import Sphinx
 from basestock.presentation.publishing.notebooks import Json, tags
 
 _SET_UP, _SOLUTION = "set-up", "solution"
+_INSTALL, _PRINT_ONLY = "install", "print-only"
 _FOLDING_TAGS = {"hide-cell", "hide-input"}
 _PRINTABLE = {"image/png", "image/jpeg", "application/pdf", "text/latex", "text/markdown"}
+# `book.css` shows a page's hidden code while this box is ticked.
+_SWITCH_ID, _SWITCH_TEXT = "all-code", "Show all the code"
+_SWITCH = (
+    f'<p class="code-switch"><label><input type="checkbox" id="{_SWITCH_ID}"> '
+    f"{_SWITCH_TEXT}</label></p>"
+)
 
 
 def fold_cells(app: Sphinx, docname: str, source: list[str]) -> None:
@@ -19,8 +27,11 @@ def fold_cells(app: Sphinx, docname: str, source: list[str]) -> None:
     if not str(app.env.doc2path(docname)).endswith(".ipynb"):
         return
     notebook = json.loads(source[0])
-    arrange = _for_print if app.builder.format == "latex" else _for_screen
-    groups = [(kind, list(cells)) for kind, cells in itertools.groupby(notebook["cells"], _kind)]
+    is_print = app.builder.format == "latex"
+    left_out = {_INSTALL} if is_print else {_INSTALL, _PRINT_ONLY}
+    kept = [cell for cell in notebook["cells"] if not tags(cell) & left_out]
+    arrange = _for_print if is_print else _for_screen
+    groups = [(kind, list(cells)) for kind, cells in itertools.groupby(kept, _kind)]
     notebook["cells"] = [cell for kind, cells in groups for cell in arrange(kind, cells)]
     for number, cell in enumerate(notebook["cells"]):
         cell["id"] = f"cell-{number}"
@@ -37,13 +48,36 @@ def _kind(cell: Json) -> str:
 
 
 def _for_screen(kind: str, cells: list[Json]) -> Iterator[Json]:
-    """One fold for a run of cells. MyST-NB would give each its own, and none to Markdown."""
+    """Only a solution has a fold of its own. MyST-NB would put a bar over every hidden cell."""
     if not kind:
-        yield from cells
+        for cell in cells:
+            hidden = {"hidden-input"} if "hide-input" in tags(cell) else set()
+            yield _retagged(cell, tags(cell) - _FOLDING_TAGS | hidden)
         return
-    yield _markdown(f'<details class="fold"><summary>Show {kind}</summary>')
+    is_solution = kind == _SOLUTION
+    fold = '<details class="fold"><summary>Show solution</summary>'
+    yield _markdown(fold if is_solution else '<div class="set-up">')
     yield from (_retagged(cell, tags(cell) - _FOLDING_TAGS) for cell in cells)
-    yield _markdown("</details>")
+    yield _markdown("</details>" if is_solution else "</div>")
+
+
+def add_code_switch(
+    app: Sphinx, page: str, template: str, context: dict[str, Any], doctree: object
+) -> None:
+    """One switch under the title, and a button for it in the bar that stays on the screen."""
+    body = context.get("body", "")
+    if '<div class="set-up">' not in body and "tag_hidden-input" not in body:
+        return
+    context["body"] = body.replace("</h1>", f"</h1>\n{_SWITCH}", 1)
+    button = {
+        "type": "javascript",
+        "javascript": f"document.getElementById('{_SWITCH_ID}').click()",
+        "tooltip": "Show or hide the code",
+        "icon": "fas fa-code",
+        "label": "code-button",
+        "classes": "pst-navbar-icon",
+    }
+    context["header_buttons"].insert(0, button)
 
 
 def _for_print(kind: str, cells: list[Json]) -> Iterator[Json]:
