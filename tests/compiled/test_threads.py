@@ -42,9 +42,11 @@ def test_callers_on_several_threads_get_the_serial_answers():
         assert list(pool.map(lambda job: job(), jobs)) == [job() for job in jobs]
 
 
-def test_only_large_sweeps_on_the_main_thread_take_every_core():
+def test_only_large_sweeps_on_the_main_thread_take_every_core(monkeypatch):
+    monkeypatch.setattr(numba.config, "NUMBA_NUM_THREADS", 8)
+    monkeypatch.setattr(threads, "cores", lambda: 3)
     assert threads.workers_for(1_000) == 1
-    assert threads.workers_for(10**8) == numba.get_num_threads()
+    assert threads.workers_for(10**8) == 3
     with ThreadPoolExecutor(1) as pool:
         assert pool.submit(threads.workers_for, 10**8).result() == 1
 

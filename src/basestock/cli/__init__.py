@@ -12,6 +12,7 @@ from basestock.model.errors import BasestockError
 from basestock.model.quoting import one_line
 
 BAD_INPUT, INTERRUPTED = 2, 130
+_OUT_OF_MEMORY = "out of memory; allow the process more (see ulimit -a), or try a smaller problem"
 
 
 @click.group(
@@ -42,7 +43,14 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return _refuse(str(error))
     except OSError as error:
         return _refuse(f"{error}; check the path, its permissions and the free space")
-    except (click.Abort, KeyboardInterrupt):
+    except MemoryError:
+        return _refuse(_OUT_OF_MEMORY)
+    except (click.Abort, KeyboardInterrupt) as error:
+        # Click takes any EOFError for a closed prompt, and no command here has a prompt.
+        if isinstance(cause := error.__context__, EOFError):
+            return _refuse(
+                f"a file or a pipe ended early ({cause}); check the input, and try again"
+            )
         click.echo("Interrupted.", err=True)
         return INTERRUPTED
 

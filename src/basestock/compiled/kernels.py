@@ -1,5 +1,6 @@
 """Compiler settings for the hot loops: cached on disk, and free to run beside other threads."""
 
+import functools
 import hashlib
 import inspect
 import sys
@@ -8,6 +9,10 @@ from pathlib import Path
 from typing import Any
 
 import numba
+from numba.extending import is_jitted
+
+from basestock.compiled.cache import cache_for
+from basestock.model.errors import BasestockError
 
 inlined = numba.njit(inline="always")
 
@@ -27,17 +32,36 @@ def _cached(function: Callable[..., Any], options: dict[str, Any]) -> Callable[.
     It names the cache after the function, so a digest of those others goes into that name.
     """
     function.__qualname__ += f"_{_imports_digest(function)}"
-    return numba.njit(cache=True, **options)(function)
+    compiled: Any = numba.njit(**options)(function)
+    if not is_jitted(compiled):
+        return _refusal(function)
+    compiled._cache = cache_for(function)
+    return compiled
+
+
+def _refusal(function: Callable[..., Any]) -> Callable[..., Any]:
+    """The vector operations have no Python form."""
+
+    @functools.wraps(function)
+    def refuse(*_: object, **__: object) -> None:
+        raise BasestockError("the solvers run only when compiled; unset NUMBA_DISABLE_JIT")
+
+    return refuse
 
 
 def _imports_digest(function: Callable[..., Any]) -> str:
-    """Of the files in the function's own package that its module imports from."""
+    """Of the files in its package that the module imports, directly or through compiled code."""
     package = function.__module__.partition(".")[0] + "."
-    origins = {
-        value.__name__ if inspect.ismodule(value) else getattr(value, "__module__", "")
-        for value in function.__globals__.values()
-    }
+    found: set[str] = set()
+    waiting = [function.__globals__]
+    while waiting:
+        for value in list(waiting.pop().values()):
+            name = value.__name__ if inspect.ismodule(value) else getattr(value, "__module__", "")
+            if name and name.startswith(package) and name not in {*found, function.__module__}:
+                found.add(name)
+                if any(map(is_jitted, vars(sys.modules[name]).values())):
+                    waiting.append(vars(sys.modules[name]))
     digest = hashlib.sha256()
-    for name in sorted(name for name in origins if name and name.startswith(package)):
+    for name in sorted(found):
         digest.update(Path(inspect.getfile(sys.modules[name])).read_bytes())
     return digest.hexdigest()[:8]

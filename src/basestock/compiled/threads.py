@@ -13,6 +13,8 @@ import numba
 import scipy.linalg  # noqa: F401  (its BLAS must be loaded before the controller looks)
 from threadpoolctl import ThreadpoolController
 
+from basestock.compiled.limits import cores
+
 _PARALLEL_STATES = 2_000_000
 
 
@@ -48,6 +50,8 @@ def single_threaded_blas() -> AbstractContextManager[Any]:
 
 
 def workers_for(states: int) -> int:
-    """Side threads stay serial: Numba's fallback thread pool aborts when it is entered twice."""
+    """Side threads stay serial, since their caller is already sharing out the cores."""
     is_main = threading.current_thread() is threading.main_thread()
-    return numba.get_num_threads() if is_main and states > _PARALLEL_STATES else 1
+    if not is_main or states <= _PARALLEL_STATES:
+        return 1
+    return min(cores(), numba.config.NUMBA_NUM_THREADS)  # type: ignore[attr-defined]

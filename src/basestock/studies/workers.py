@@ -7,11 +7,13 @@ from typing import Any, TypeVar
 import joblib
 from tqdm import tqdm
 
+from basestock.compiled import limits
+
 Outcome = TypeVar("Outcome")
 
 # `basestock reproduce` points this at an empty folder, so no result outlives one build.
 RUN_CACHE = "BASESTOCK_RUN_CACHE"
-_MOST_PROCESSES = 4  # each can take most of a gigabyte
+_MOST_PROCESSES = 4
 
 
 def each(function: Callable[..., Outcome], items: Iterable[Any], *common: Any) -> list[Outcome]:
@@ -34,4 +36,6 @@ def afresh(
 def _workers() -> int | None:
     """None leaves the choice to a caller who has configured joblib."""
     _, configured = joblib.parallel.get_active_backend()
-    return None if configured else min(joblib.cpu_count(), _MOST_PROCESSES)
+    # Each process can take most of a gigabyte, and so can this one.
+    room = limits.shared_memory() // limits.GIGABYTE - 1
+    return None if configured else max(1, min(limits.cores(), room, _MOST_PROCESSES))
