@@ -14,6 +14,8 @@ _SET_UP, _SOLUTION = "set-up", "solution"
 _INSTALL, _PRINT_ONLY = "install", "print-only"
 _FOLDING_TAGS = {"hide-cell", "hide-input"}
 _PRINTABLE = {"image/png", "image/jpeg", "application/pdf", "text/latex", "text/markdown"}
+_FOLD = '<details class="fold"><summary>Show {}</summary>'
+_MOST_FOLDS_IN_A_ROW = 2
 # `book.css` shows a page's hidden code while this box is ticked.
 _SWITCH_ID, _SWITCH_TEXT = "all-code", "Show all the code"
 _SWITCH = (
@@ -48,17 +50,33 @@ def _kind(cell: Json) -> str:
 
 
 def _for_screen(kind: str, cells: list[Json]) -> Iterator[Json]:
-    """Only a solution has a fold of its own. MyST-NB would put a bar over every hidden cell."""
+    """Hidden code has no fold of its own. MyST-NB would put a bar over every such cell."""
     if not kind:
         for cell in cells:
+            if "outputs" in cell:
+                cell["outputs"] = list(_gathered(cell["outputs"]))
             hidden = {"hidden-input"} if "hide-input" in tags(cell) else set()
             yield _retagged(cell, tags(cell) - _FOLDING_TAGS | hidden)
         return
     is_solution = kind == _SOLUTION
-    fold = '<details class="fold"><summary>Show solution</summary>'
-    yield _markdown(fold if is_solution else '<div class="set-up">')
+    yield _markdown(_FOLD.format("solution") if is_solution else '<div class="set-up">')
     yield from (_retagged(cell, tags(cell) - _FOLDING_TAGS) for cell in cells)
     yield _markdown("</details>" if is_solution else "</div>")
+
+
+def _gathered(outputs: list[Json]) -> Iterator[Json]:
+    """A stack of folded tables goes under one fold."""
+    for is_folded, group in itertools.groupby(outputs, _is_folded):
+        run = list(group)
+        if is_folded and len(run) > _MOST_FOLDS_IN_A_ROW:
+            ends = _FOLD.format(f"{len(run)} tables"), "</details>"
+            opening, closing = ({**run[0], "data": {"text/markdown": html}} for html in ends)
+            run = [opening, *run, closing]
+        yield from run
+
+
+def _is_folded(output: Json) -> bool:
+    return "".join(output.get("data", {}).get("text/markdown", "")).startswith("<details")
 
 
 def add_code_switch(
