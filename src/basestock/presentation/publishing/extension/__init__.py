@@ -5,6 +5,7 @@ from typing import Any
 
 from sphinx.application import Sphinx
 from sphinx.config import Config
+from sphinx.environment import BuildEnvironment
 
 from basestock.presentation.publishing.building import TRIAL
 from basestock.presentation.publishing.extension import (
@@ -21,6 +22,7 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("config-inited", _excuse_trial)
     app.connect("config-inited", site.add_static_files)
     app.connect("config-inited", site.link_repository)
+    app.connect("env-get-outdated", _read_again_for_another_format)
     app.connect("source-read", cells.fold_cells)
     app.connect("doctree-read", cells.describe_images)
     app.connect("doctree-read", equations.allow_tags)
@@ -39,3 +41,10 @@ def _excuse_trial(app: Sphinx, config: Config) -> None:
     """A run on a few examples need not write every result that the text links to."""
     if os.environ.get(TRIAL):
         config.suppress_warnings += ["myst.xref_missing", "image.not_readable"]
+
+
+def _read_again_for_another_format(app: Sphinx, env: BuildEnvironment, *_: object) -> set[str]:
+    """The site and the PDF read a page differently, and Jupyter Book gives them one cache."""
+    before = getattr(env, "basestock_format", None)
+    vars(env)["basestock_format"] = app.builder.format
+    return set() if before == app.builder.format else env.found_docs
