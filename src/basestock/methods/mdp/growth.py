@@ -12,11 +12,13 @@ from collections.abc import Callable
 
 from basestock.compiled import lanes
 from basestock.methods.mdp import iteration
+from basestock.methods.mdp.general import skips_an_assembly
+from basestock.methods.mdp.grid import Grid
 from basestock.methods.mdp.iteration import Solution
 from basestock.methods.mdp.optimum import Margins, Optimum
-from basestock.methods.mdp.problem import Grid, Problem, check_grid_fits
+from basestock.methods.mdp.problem import Problem, check_grid_fits
 from basestock.model.errors import TooLargeError
-from basestock.model.line import Line
+from basestock.model.line import Line, completion_times, failures_of, layout_of, open_queues
 
 # The move at which a cut-off is wide enough, as a share of the tolerance.
 _SETTLED = {"max_backlog": 0.14, "max_stock": 0.04, "max_wip": 0.7}
@@ -27,11 +29,12 @@ _GAP_SHARE = 0.04
 _SPARE_SHARE = 0.1  # for a move that is small by chance, or hidden in the gap
 # The sweeps needed grow as the square of the levels, and run out near this many.
 _MOST_LEVELS = 4_000
+_LOST_SALES_LOAD = 0.8  # the most that the first grid expects, where demand can be lost
 
 
 def grow(line: Line, tolerance: float, progress: Callable[[Grid, float], None] | None) -> Optimum:
     def solve(grid: Grid, start: Solution | None) -> Solution:
-        _check_levels(grid.levels)
+        _check_levels(line, grid.levels)
         solution = iteration.solve(Problem(line, grid), _GAP_SHARE * tolerance, start)
         if progress:
             progress(grid, solution.cost)
@@ -39,55 +42,72 @@ def grow(line: Line, tolerance: float, progress: Callable[[Grid, float], None] |
 
     first = _first_grid(line)
     # Refuse now, not after minutes of work, when even the first widenings cannot fit.
-    check_grid_fits(line, _widen(_widen(_widen(first, "max_wip"), "max_wip"), "max_backlog"))
-    base = answer = solve(first, None)
-    moves, unsettled = dict.fromkeys(_SETTLED, math.inf), list(_SETTLED)
+    wider_floor = _widen(line, _widen(line, first, "max_wip"), "max_wip")
+    check_grid_fits(line, _widen(line, wider_floor, "max_backlog"))
+    base = solve(first, None)
+    deepest = line.max_backorders or 0
+    if deepest > first.max_backlog and line.backorder_cost * deepest < 2 * base.cost:
+        # It may pay to let the backlog fill up and lose sales, which a shallow grid cannot show.
+        base = solve(dataclasses.replace(first, max_backlog=deepest), None)
+    # A margin that counts on both sides can be only half as wide.
+    settled = _SETTLED | ({"max_wip": 0.3} if skips_an_assembly(line) else {})
+    answer, moves, unsettled = base, dict.fromkeys(_SETTLED, math.inf), list(_SETTLED)
     while unsettled:
         # The worst cut-off first: while it is too tight, it makes the others seem to matter.
-        axis = max(unsettled, key=lambda axis: moves[axis] / _SETTLED[axis])
-        wider = solve(_widen(base.problem.grid, axis), base)
+        axis = max(unsettled, key=lambda axis: moves[axis] / settled[axis])
+        grid = _widen(line, base.problem.grid, axis)
+        wider = base if grid == base.problem.grid else solve(grid, base)
         moves[axis] = abs(wider.cost - base.cost)
-        if moves[axis] > _SETTLED[axis] * tolerance * wider.cost:
+        if moves[axis] > settled[axis] * tolerance * wider.cost:
             base, answer, unsettled = wider, wider, list(_SETTLED)
         else:
             unsettled.remove(axis)
             answer = wider if axis == "max_wip" else answer
         del wider
-    return Optimum(answer, _margins(moves, _SPARE_SHARE * tolerance * answer.cost))
+    return Optimum(answer, _margins(line, moves, _SPARE_SHARE * tolerance * answer.cost))
 
 
-def _margins(moves: dict[str, float], spare: float) -> Margins:
+def _margins(line: Line, moves: dict[str, float], spare: float) -> Margins:
     covered = {axis: _COVER[axis] * move for axis, move in moves.items()}
-    return Margins(
-        below=spare + sum(covered.values()),
-        above=spare + covered["max_backlog"],
-        grid_effect=sum(moves.values()),
-    )
+    below = spare + sum(covered.values())
+    above = below if skips_an_assembly(line) else spare + covered["max_backlog"]
+    return Margins(below, above, grid_effect=sum(moves.values()))
 
 
-def _check_levels(levels: int) -> None:
+def _check_levels(line: Line, levels: int) -> None:
     if levels > _MOST_LEVELS:
+        cure = "the load" if line.max_backorders is None else "the load or max_backorders"
         raise TooLargeError(
             "the problem is too large: net inventory ranges too widely on this line; "
-            "lower the load, or use `optimize`"
+            f"lower {cure}, or use `optimize`"
         )
 
 
 def _first_grid(line: Line) -> Grid:
     """From the queues of the uncontrolled line, and a newsvendor rule on their sum."""
-    loads = [time * line.demand_rate for time in line.mean_times]
-    variability = (1 + max(line.scv)) / 2
-    queues = sum(load * (1 + variability * load / (1 - load)) for load in loads)
-    e_fold = variability / -math.log(line.load)
-    stock = math.ceil(
-        2 + queues / 2 + e_fold * math.log1p(line.backorder_cost / line.holding_costs[-1])
-    )
-    levels = lanes.padded(stock + math.ceil(8 + 4 * e_fold))
-    _check_levels(2 * levels)  # widening about doubles them
-    return Grid(math.ceil(queues) + 2, levels - stock - 1, stock, charge_overflow=True)
+    typical, layout = line, layout_of(line)
+    if line.max_backorders is not None and line.load > _LOST_SALES_LOAD:
+        interval = line.mean_demand_interval * line.load / _LOST_SALES_LOAD
+        typical = dataclasses.replace(line, mean_demand_interval=interval)
+    at_machine = open_queues(typical)
+    queues = max(sum(at_machine[i] for i in layout.paths[source]) for source in layout.sources)
+    e_fold = (1 + max(completion_times(line)[1])) / 2 / -math.log(typical.load)
+    shortage_cost = line.backorder_cost + line.lost_sale_cost * line.demand_rate
+    stock = math.ceil(2 + queues / 2 + e_fold * math.log1p(shortage_cost / line.holding_costs[-1]))
+    # Two moments miss the long backlog that a rare stoppage leaves.
+    stoppage = line.demand_rate * max(repair for _, repair in failures_of(line))
+    backlog = lanes.padded(stock + math.ceil(8 + 4 * max(e_fold, stoppage))) - stock - 1
+    if line.max_backorders is None:
+        _check_levels(line, 2 * (stock + backlog + 1))  # widening about doubles them
+    elif line.load >= 1 or line.backorder_cost == 0 or line.max_backorders < 2 * backlog:
+        backlog = line.max_backorders
+    _check_levels(line, stock + backlog + 1)
+    return Grid(math.ceil(queues) + 2, backlog, stock, charge_overflow=True)
 
 
-def _widen(grid: Grid, axis: str) -> Grid:
+def _widen(line: Line, grid: Grid, axis: str) -> Grid:
     size = getattr(grid, axis)
-    step = max(2, round(size / 5)) if axis == "max_wip" else lanes.padded(size // 4 + 1)
-    return dataclasses.replace(grid, **{axis: size + step})
+    size += max(2, round(size / 5)) if axis == "max_wip" else lanes.padded(size // 4 + 1)
+    if axis == "max_backlog" and line.max_backorders is not None:
+        size = min(size, line.max_backorders)
+    return dataclasses.replace(grid, **{axis: size})

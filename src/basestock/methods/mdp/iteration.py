@@ -4,8 +4,8 @@ Whatever the values V, the optimal cost on the grid lies between the least and t
 average cost that a state's equation (2.1) implies. So the bounds hold however V was found.
 
 A very fast machine would multiply the rounding in V by its rate and keep the bounds apart. So the
-lower bound charges every move a tiny toll, and the upper bound pays it out. No policy makes more
-moves per demand than there are phases, which limits what the tolls can add up to.
+lower bound charges every move a tiny toll, and the upper bound pays it out. The phases that
+a finished good passes through limit the moves per demand, and so what the tolls can add up to.
 """
 
 from collections.abc import Callable
@@ -16,8 +16,10 @@ import numpy as np
 from basestock.compiled.acceleration import accelerated
 from basestock.compiled.threads import single_threaded_blas, workers_for
 from basestock.methods.mdp import sweeps
-from basestock.methods.mdp.problem import Problem, backlog_value
+from basestock.methods.mdp.grid import backlog_value
+from basestock.methods.mdp.problem import Problem
 from basestock.model.errors import TooLargeError
+from basestock.model.line import completion_times
 
 _SWEEPS_PER_STEP = 8
 _MEMORY = 8
@@ -45,7 +47,7 @@ def solve(problem: Problem, gap: float, start: Solution | None = None) -> Soluti
     """Iterate until the bounds are within `gap`, relative; `start` is from a smaller grid."""
     line = problem.line
     # From the empty line a sweep spans one job's passage, and longer if the policy idles first.
-    span = 1 + line.demand_rate * sum(line.mean_times)
+    span = 1 + line.demand_rate * sum(completion_times(line)[0])
     with single_threaded_blas():
         for caution in (2, 10, 100):
             if solution := _iterate(problem, gap, start, gain_step=1 / (caution * span)):
@@ -105,7 +107,7 @@ def _iterate(
 
 def _bounded(problem: Problem, values: np.ndarray, allowance: float, done: int) -> Solution:
     """The values with their bounds, which the tolls widen by `allowance` on each side."""
-    toll = allowance / (problem.tables.demand * sum(time.phases for time in problem.times))
+    toll = allowance / (problem.tables.demand * problem.floor.most_moves_per_demand)
     lower, upper = sweeps.cost_bounds(values, problem.tables, toll)
     return Solution(problem, values, float(lower - allowance), float(upper + allowance), done, toll)
 
@@ -118,7 +120,7 @@ def _rounding(problem: Problem, values: np.ndarray) -> float:
 
 def _sweeper(problem: Problem, values: np.ndarray) -> Callable[[float], None]:
     workers, fronts, tables = workers_for(values.size), problem.floor.fronts, problem.tables
-    if workers > 1:
+    if workers > 1 and fronts is not None:
         return lambda gain: sweeps.improve_fronts(fronts, workers, values, tables, gain)
     return lambda gain: sweeps.improve_rows(0, len(values), values, tables, gain)
 
@@ -132,7 +134,7 @@ def _extend(start: Solution, problem: Problem, values: np.ndarray) -> None:
     old = start.values[:, : old_grid.levels]
     deeper = problem.grid.max_backlog - old_grid.max_backlog
     kept = slice(deeper, deeper + old.shape[1])
-    rows = problem.floor.rows_of(start.problem.floor)
+    rows = problem.floor.index.find(start.problem.floor.states)
     values[:, kept] = old.max(axis=0)
     values[rows, kept] = old
     backlog = backlog_value(line, -problem.net_inventory[: deeper + 1])

@@ -6,16 +6,25 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any, NamedTuple
 
-import numpy as np
-
-from basestock.methods.markov import solver
-from basestock.methods.markov.chain import Chain
-from basestock.methods.mdp import sweeps
+from basestock.methods.markov.chain import Chain, Distribution
+from basestock.methods.mdp.decisions import Decisions
 from basestock.methods.mdp.iteration import Solution
+from basestock.model import events
 from basestock.model.errors import InputError
-from basestock.model.line import is_list, whole_number
+from basestock.model.line import Line, is_list, whole_number
 from basestock.model.policy import MAX_LEVEL
 from basestock.model.results import Result, price
+from basestock.model.rules import PausingRule
+
+_MACHINERY = (
+    "mean_times",
+    "scv",
+    "feeds",
+    "routes",
+    "servers",
+    "mean_time_to_failure",
+    "mean_time_to_repair",
+)
 
 
 class Margins(NamedTuple):
@@ -49,7 +58,7 @@ class Optimum:
         self.cost, self.grid_lower, self.grid_upper = solution.cost, solution.lower, solution.upper
         self.lower, self.upper = solution.lower - margins.below, solution.upper + margins.above
         self.grid, self.grid_effect = solution.problem.grid, margins.grid_effect
-        self.states = len(solution.problem.floor) * self.grid.levels
+        self.states = solution.problem.shape[0] * self.grid.levels
         self.sweeps = solution.sweeps
 
     def __repr__(self) -> str:
@@ -58,34 +67,37 @@ class Optimum:
     @functools.cached_property
     def performance(self) -> Result:
         """The optimal policy's cost parts, stock, backorders and fill rate, on the grid."""
-        problem = self._solution.problem
-        solved = solver.solve(self._chain, dense_states=0)
-        dropped = problem.line.demand_rate * solved.mass[:, 0].sum() * problem.overflow_cost
-        backorders = solved.backorders + dropped / problem.line.backorder_cost
-        inventory = solved.inventory(problem.floor)
-        return price(problem.line, None, "mdp", inventory, backorders, solved.fill_rate)
+        problem, base = self._solution.problem, -self.grid.max_backlog
+        line, floor = problem.line, problem.floor
+        solved = Distribution(floor.distribution(self._decisions.table, base), base, 0.0)
+        backorders, dropped = solved.backorders, solved.mass[:, 0].sum()
+        if problem.overflow_cost:
+            backorders += line.demand_rate * dropped * problem.overflow_cost / line.backorder_cost
+        inventory = [*solved.mass.sum(axis=1) @ floor.buffers, solved.finished_goods]
+        lost_share = 0.0 if line.max_backorders is None else dropped
+        return price(line, None, "mdp", inventory, backorders, solved.fill_rate, lost_share)
 
     def works(self, buffers: Sequence[int], net_inventory: int) -> tuple[bool, ...]:
         """Which machines the optimal policy runs, when no job is part done.
 
         Args:
-            buffers: The jobs at machine 2, machine 3, and so on.
+            buffers: For each machine but the last, the jobs that have left it and not the next.
             net_inventory: Finished goods minus backorders.
         """
-        floor = self._chain.floor
-        machines = floor.stock.shape[1]
+        line = self._solution.problem.line
+        machines = line.machines
         jobs = list(itertools.islice(buffers, machines)) if is_list(buffers) else None
         if jobs is None or len(jobs) != machines - 1:
             raise InputError(
-                f"buffers: give a list of {machines - 1}, one per machine but the first"
+                f"buffers: give a list of {machines - 1}, one per machine but the last"
             )
-        jobs = [whole_number("buffers", count, 0, MAX_LEVEL) for count in jobs]
-        level = whole_number("net_inventory", net_inventory, -MAX_LEVEL, MAX_LEVEL)
-        level += self.grid.max_backlog
-        rows = np.flatnonzero((floor.stock == [*jobs, 0]).all(axis=1) & ~floor.phase.any(axis=1))
-        if not len(rows) or not 0 <= level < self.grid.levels:
-            raise InputError(f"buffers: that state is off the grid ({self.grid}); give a wider one")
-        return tuple(self._chain.speed[rows[0], :, level].tolist())
+        state = tuple(whole_number("buffers", count, 0, MAX_LEVEL) for count in jobs)
+        net = whole_number("net_inventory", net_inventory, -MAX_LEVEL, MAX_LEVEL)
+        fresh = tuple((0,) * len(phases) for phases in events.phases(line))
+        decisions, grid = self._decisions, self.grid
+        if decisions.row(state, fresh) < 0 or not -grid.max_backlog <= net <= grid.max_stock:
+            raise InputError(f"buffers: that state is off the grid ({grid}); give a wider one")
+        return tuple(decisions.works(state, net, fresh, i, 0) for i in range(machines))
 
     def to_dict(self) -> dict[str, Any]:
         """The optimum as the command line's JSON object."""
@@ -94,20 +106,21 @@ class Optimum:
         parts = self.performance.to_dict()
         return {**parts, **{key: getattr(self, key) for key in own}, "grid": asdict(self.grid)}
 
+    def _as_rule(self, line: Line) -> PausingRule:
+        """The policy, for `evaluate`. The line's costs and demand may differ from its own."""
+        own = self._solution.problem.line
+        if any(getattr(line, key) != getattr(own, key) for key in _MACHINERY):
+            raise InputError(
+                "optimum: it was solved for other machines; call solve_mdp on this line"
+            )
+        return PausingRule(self._decisions.works)
+
     @functools.cached_property
-    def _chain(self) -> Chain:
-        problem = self._solution.problem
-        actions = sweeps.best_actions(self._solution.values, problem.tables, self._solution.toll)
-        return Chain(
-            problem.floor,
-            problem.times,
-            actions[:, :, : self.grid.levels],
-            problem.line.demand_rate,
-            base=-self.grid.max_backlog,
-            depth=0,
-        )
+    def _decisions(self) -> Decisions:
+        return Decisions(self._solution)
 
 
 def optimal_chain(optimum: Optimum) -> Chain:
-    """The floor under the optimal policy, for the simulator and the plots."""
-    return optimum._chain
+    """The floor under the optimal policy, for the simulator."""
+    floor: Any = optimum._solution.problem.floor
+    return floor.chain(optimum._decisions.table, -optimum.grid.max_backlog)

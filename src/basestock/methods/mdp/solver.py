@@ -5,10 +5,12 @@ import numbers
 from collections.abc import Callable
 
 from basestock.methods.mdp import growth, iteration
+from basestock.methods.mdp.grid import Grid
 from basestock.methods.mdp.optimum import Margins, Optimum
-from basestock.methods.mdp.problem import Grid, Problem
+from basestock.methods.mdp.problem import Problem
 from basestock.model.cost_checks import check_costs
 from basestock.model.errors import InputError
+from basestock.model.events import working_times
 from basestock.model.line import Line
 from basestock.model.options import DEFAULT_TOLERANCE
 from basestock.model.quoting import shown
@@ -25,11 +27,11 @@ def solve_mdp(
 ) -> Optimum:
     """The optimal policy and its cost: the Markov decision process of the paper's section 2.
 
-    With phase-type times the controller also sees each machine's phase and may pause a job, so
-    the cost is a lower bound for every policy that cannot.
+    The controller may pause any job. With phase-type times it also sees each server's phase, so
+    the cost is a lower bound for every policy that does not.
 
     Args:
-        line: The line. Its stages play no part.
+        line: Any line whose times are not constant. Its stages play no part.
         tolerance: The relative error allowed in the cost. The bounds end within twice this of
             each other, or within this on a given grid.
         grid: Fixed cut-offs. Default: widen them until the tolerance is met.
@@ -41,7 +43,10 @@ def solve_mdp(
     """
     check_costs(line)
     _check_options(tolerance, grid, progress)
+    working_times(line, "raise scv, or use `optimize`, which can simulate")
     if grid is not None:
+        if grid.max_backlog == 0 and line.max_backorders != 0:
+            raise InputError("grid: max_backlog is 0, but this line lets demands wait; raise it")
         return Optimum(_solve_fixed(line, grid, tolerance), Margins())
     return growth.grow(line, tolerance, progress)
 

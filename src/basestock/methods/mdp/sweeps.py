@@ -1,32 +1,65 @@
 """Compiled passes over the relative values V[floor state, net inventory], eight levels at once.
 
 A completion reads one level up, so the array of values must be followed by one spare number.
+Each pass is compiled once for the serial floor and once for the general one.
 """
 
+import functools
 from typing import Any
 
 import numba
 import numpy as np
+from numba import extending
 
 from basestock.compiled import lanes
-from basestock.compiled.kernels import inlined, kernel, parallel_kernel
+from basestock.compiled.kernels import kernel, parallel_kernel
 from basestock.compiled.lanes import WIDTH, if_less, load, store
+from basestock.methods.mdp.general import GeneralMoves
 from basestock.methods.mdp.problem import Tables
+from basestock.methods.mdp.serial import SerialMoves
 
 _MAX_PASSES = 8
 
 
-@inlined
-def _after_move(values: np.ndarray, tables: Tables, state: int, i: int, level: int) -> Any:
-    """The expected value once machine i ends its phase; huge where the grid forbids that."""
-    finish = tables.finishes[state, i]
-    after = load(values, (tables.advanced[state, i], level))
+def _by_floor(serial: Any, general: Any) -> Any:
+    """One function for compiled code, whose first argument is the tables: it inlines either."""
+    versions = {SerialMoves: serial, GeneralMoves: general}
+
+    def either(*_: Any) -> Any:
+        raise NotImplementedError
+
+    @functools.wraps(serial)
+    def choose(tables: Any, *_: Any) -> Any:
+        return versions[tables.types[0].instance_class]
+
+    extending.overload(either, inline="always")(choose)
+    return either
+
+
+def _after_serial_move(tables: Any, values: np.ndarray, state: int, i: int, level: int) -> Any:
+    moves = tables.moves
+    finish = moves.finishes[state, i]
+    after = load(values, (moves.advanced[state, i], level))
     if finish == 0:
         return after
     if i < tables.rates.shape[1] - 1:
-        return after + finish * (load(values, (tables.finished[state, i], level)) - after)
-    done = load(values, (tables.finished[state, i], level + 1))
+        return after + finish * (load(values, (moves.finished[state, i], level)) - after)
+    done = load(values, (moves.finished[state, i], level + 1))
     return after + finish * (done - after) + load(tables.top_penalty, (level,))
+
+
+def _after_general_move(tables: Any, values: np.ndarray, state: int, i: int, level: int) -> Any:
+    moves, after = tables.moves, lanes.full(0.0)
+    for n in range(moves.first[i], moves.first[i + 1]):
+        after += moves.chances[n] * load(values, (moves.targets[state, n], level + moves.rises[n]))
+        if moves.rises[n]:
+            after += load(tables.top_penalty, (level,))
+    return after
+
+
+# The expected value once a phase of column i ends; huge where the grid forbids that.
+_after_move = _by_floor(_after_serial_move, _after_general_move)
+_is_repair = _by_floor(lambda tables, i: False, lambda tables, i: tables.moves.is_repair[i])
 
 
 @kernel
@@ -47,10 +80,12 @@ def improve_rows(start: int, stop: int, values: np.ndarray, tables: Tables, gain
                 for i in range(tables.rates.shape[1]):
                     rate = tables.rates[state, i]
                     if rate > 0:
-                        after = _after_move(values, tables, state, i, level)
-                        speed = if_less(after, value, rate, 0.0)
+                        after = _after_move(tables, values, state, i, level)
+                        speed = lanes.full(rate)
+                        if not _is_repair(tables, i):
+                            speed = if_less(after, value, rate, 0.0)
+                            slack = lanes.minimum(slack, (after - value) * (after - value))
                         total, leaving = total + speed * after, leaving + speed
-                        slack = lanes.minimum(slack, (after - value) * (after - value))
                 stay, before = 1.0 / leaving, value
                 value = lanes.solve_upwards(total * stay, tables.demand * stay, below)
                 # A pass can only improve on the last, unless rounding flips a near tie.
@@ -88,9 +123,10 @@ def cost_bounds(values: np.ndarray, tables: Tables, toll: float) -> tuple[float,
             paying = earning = gain
             for i in range(tables.rates.shape[1]):
                 if tables.rates[state, i] > 0:
-                    change = _after_move(values, tables, state, i, level) - value
-                    paying += tables.rates[state, i] * lanes.minimum(change + toll, 0.0)
-                    earning += tables.rates[state, i] * lanes.minimum(change - toll, 0.0)
+                    change = _after_move(tables, values, state, i, level) - value
+                    if_paused = 1e300 if _is_repair(tables, i) else 0.0
+                    paying += tables.rates[state, i] * lanes.minimum(change + toll, if_paused)
+                    earning += tables.rates[state, i] * lanes.minimum(change - toll, if_paused)
             lowest, highest = lanes.minimum(lowest, paying), lanes.maximum(highest, earning)
             lower_block = value
     extremes = np.empty((2, WIDTH))
@@ -101,14 +137,15 @@ def cost_bounds(values: np.ndarray, tables: Tables, toll: float) -> tuple[float,
 
 @kernel
 def best_actions(values: np.ndarray, tables: Tables, toll: float) -> np.ndarray:
-    """Whether each machine works, if every move earns `toll`: [floor state, machine, level]."""
-    (states, levels), machines = values.shape, tables.rates.shape[1]
-    works, after = np.zeros((states, machines, levels), np.bool_), np.empty(levels)
+    """Whether each column works, if every move earns `toll`: [floor state, column, level]."""
+    (states, levels), columns = values.shape, tables.rates.shape[1]
+    works, after = np.zeros((states, columns, levels), np.bool_), np.empty(levels)
     for state in range(states):
-        for i in range(machines):
+        for i in range(columns):
             if tables.rates[state, i] > 0:
                 for level in range(0, levels, WIDTH):
-                    store(after, (level,), _after_move(values, tables, state, i, level))
+                    store(after, (level,), _after_move(tables, values, state, i, level))
                 for level in range(levels):
-                    works[state, i, level] = after[level] - toll < values[state, level]
+                    pays = after[level] - toll < values[state, level]
+                    works[state, i, level] = pays or _is_repair(tables, i)
     return works

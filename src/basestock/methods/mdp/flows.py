@@ -1,0 +1,70 @@
+"""The long-run distribution of a policy on a general floor, with no matrix.
+
+The unknown is the flow that is on its way into each state. A sweep lets each state pass its flow
+on, in the order of the work done, and the flows that go backwards wait for the next sweep. Only
+the states that the policy reaches from the empty line ever get any.
+"""
+
+import itertools
+from typing import Any
+
+import numpy as np
+
+from basestock.compiled.acceleration import accelerated
+from basestock.compiled.kernels import kernel
+from basestock.compiled.threads import single_threaded_blas
+from basestock.model.errors import TooLargeError
+
+_SWEEPS_PER_STEP = 8
+_MEMORY = 8
+_MAX_STEPS = 20_000
+_TOLERANCE = 1e-11
+
+
+def distribution(
+    moves: Any, rates: np.ndarray, works: np.ndarray, demand: float, start_level: int
+) -> np.ndarray:
+    inflow, mass = np.zeros((2, len(rates), works.shape[2]))
+    inflow[0, start_level] = 1
+
+    def step(inflow: np.ndarray) -> None:
+        # Summing the sweeps, and keeping a little back, steadies a flow that goes round in cycles.
+        kept, mass[:] = inflow / 8, 0
+        for _ in range(_SWEEPS_PER_STEP):
+            _pass_on(inflow, mass, moves, rates, works, demand)
+        inflow += kept
+        inflow /= inflow.sum()
+
+    with single_threaded_blas():
+        for length in itertools.islice(accelerated(step, inflow, _MEMORY), _MAX_STEPS):
+            if length <= _TOLERANCE * np.linalg.norm(inflow):
+                return mass / mass.sum()
+    raise TooLargeError(
+        "the optimal policy mixes too slowly to split its cost; simulate it with `evaluate`"
+    )
+
+
+@kernel
+def _pass_on(
+    inflow: np.ndarray,
+    mass: np.ndarray,
+    moves: Any,
+    rates: np.ndarray,
+    works: np.ndarray,
+    demand: float,
+) -> None:
+    for state in range(len(rates)):
+        for level in range(inflow.shape[1] - 1, -1, -1):
+            if inflow[state, level] == 0:
+                continue
+            leaving = demand
+            for column in range(rates.shape[1]):
+                leaving += rates[state, column] * works[state, column, level]
+            stay, inflow[state, level] = inflow[state, level] / leaving, 0.0
+            mass[state, level] += stay
+            inflow[state, max(level - 1, 0)] += stay * demand
+            for column in range(rates.shape[1]):
+                if works[state, column, level]:
+                    for n in range(moves.first[column], moves.first[column + 1]):
+                        flow = stay * rates[state, column] * moves.chances[n]
+                        inflow[moves.targets[state, n], level + moves.rises[n]] += flow

@@ -1,0 +1,207 @@
+"""The floor of any line, built from its events.
+
+A state holds the buffers, and then each machine's servers in each phase but the first. A job in
+phase 0 has had no work that a pause could keep, so it counts as not started. The jobs on the path
+from each source, those that it has started included, are at most `max_wip`: one limit on all
+branches together would let one of them fill the floor and starve the assembly.
+
+A *column* is one phase of one machine. The controller runs or pauses each column as a whole, since
+the cost is linear in the number of servers at work.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from basestock.methods.mdp import flows
+from basestock.methods.mdp.rows import RowIndex
+from basestock.model import events
+from basestock.model.layout import SCRAP
+from basestock.model.line import Line, failures_of, layout_of, servers_of
+
+_COUNTLESS = 1e30
+
+
+class GeneralMoves(NamedTuple):
+    """Column c has the outcomes from `first[c]` to before `first[c + 1]`."""
+
+    first: np.ndarray
+    targets: np.ndarray  # [floor state, outcome]
+    chances: np.ndarray  # [outcome]
+    rises: np.ndarray  # [outcome]: 1 if it yields a finished good
+    is_repair: np.ndarray  # [column]
+
+
+class _Outcome(NamedTuple):
+    rate: float  # for one server
+    change: np.ndarray  # of the state
+    rises: bool
+    instead: np.ndarray  # the change, if the first would leave the grid
+
+
+class GeneralFloor:
+    """States are sorted by the work that they hold, so most moves lead to a later one."""
+
+    fronts = None
+
+    def __init__(self, line: Line, max_wip: int) -> None:
+        self._line, self._max_wip = line, max_wip
+        self._layout, self._phases = layout_of(line), events.phases(line)
+        self._columns = [(i, k) for i, own in enumerate(self._phases) for k in range(len(own))]
+        later = [column for column in self._columns if column[1] > 0]
+        self._place = {column: line.machines - 1 + n for n, column in enumerate(later)}
+        self._width = line.machines - 1 + len(later)
+        states = self._enumerate()
+        self.states = states[np.argsort(states @ self._work(), kind="stable")]
+        self.buffers, self.index = self.states[:, : line.machines - 1], RowIndex(self.states)
+        self.rates, self.moves = self._build_moves()
+        self.most_moves_per_demand = sum(
+            visits * (len(phases) + (2 * time / up if up else 0))
+            for visits, phases, time, (up, _) in zip(
+                self._layout.visits, self._phases, line.mean_times, failures_of(line), strict=True
+            )
+        )
+
+    @staticmethod
+    def size(line: Line, max_wip: int) -> tuple[float, int, int]:
+        """Without building it: the states, the columns, and about the bytes for each state."""
+        layout, phases = layout_of(line), events.phases(line)
+        columns = sum(map(len, phases))
+        outcomes = sum(
+            len(own) * (2 + len(ways))
+            for own, ways in zip(phases, layout.destinations, strict=True)
+        )
+        # By the room left on the path: the states of a buffer and of all that lies before it.
+        before: dict[int, np.ndarray] = {}
+        for machine, servers in enumerate(servers_of(line)):
+            fed = math.prod((before.pop(j) for j in layout.feeders[machine]), start=1.0)
+            fed, later = np.broadcast_to(fed, max_wip + 1), len(phases[machine]) - 1
+            ways = fed.copy()
+            for started in range(1, min(servers, max_wip) + 1 if later else 0):
+                ways[started:] += float(math.comb(started + later - 1, started)) * fed[:-started]
+            before[machine] = np.cumsum(ways)
+            if math.prod(float(states[-1]) for states in before.values()) > _COUNTLESS:
+                return _COUNTLESS, columns, 0
+        return float(ways[-1]), columns, 32 * columns + 8 * outcomes
+
+    def state(self, buffers: Sequence[int], phases: Sequence[Sequence[int]]) -> list[int]:
+        return [*buffers, *(count for counts in phases for count in counts[1:])]
+
+    def column(self, machine: int, phase: int) -> int:
+        return self._columns.index((machine, phase))
+
+    def distribution(self, works: np.ndarray, base: int) -> np.ndarray:
+        """The long-run share of each [floor state, level] under `works[state, column, level]`."""
+        return flows.distribution(self.moves, self.rates, works, self._line.demand_rate, -base)
+
+    def _enumerate(self) -> np.ndarray:
+        """From the line's end, so that the room on each path is known as its buffers are added."""
+        states = np.zeros((1, self._width), np.int32)
+        for machine in reversed(range(self._line.machines)):
+            for buffer in self._layout.feeders[machine]:
+                states = _with_each_count(states, buffer, self._room(states, machine))
+            for phase in range(1, len(self._phases[machine])):
+                place = self._place[machine, phase]
+                states = _with_each_count(states, place, self._startable(states, machine))
+        return states
+
+    def _room(self, states: np.ndarray, machine: int) -> np.ndarray:
+        return self._max_wip - states[:, list(self._layout.paths[machine][:-1])].sum(axis=1)
+
+    def _started(self, states: np.ndarray, machine: int) -> np.ndarray:
+        places = [self._place[machine, k] for k in range(1, len(self._phases[machine]))]
+        return states[:, places].sum(axis=1)
+
+    def _startable(self, states: np.ndarray, machine: int) -> np.ndarray:
+        feeders = list(self._layout.feeders[machine])
+        jobs = states[:, feeders].min(axis=1) if feeders else self._room(states, machine)
+        return np.minimum(jobs, servers_of(self._line)[machine]) - self._started(states, machine)
+
+    def _in_phase(self, machine: int, phase: int) -> np.ndarray:
+        """The servers that could be at work in it."""
+        if phase > 0:
+            return self.states[:, self._place[machine, phase]]
+        startable = self._startable(self.states, machine)
+        if self._layout.feeders[machine]:
+            return startable
+        # Only one job moves at a time, so room for one lets every free server work.
+        free = servers_of(self._line)[machine] - self._started(self.states, machine)
+        return np.where(startable > 0, free, 0)
+
+    def _work(self) -> np.ndarray:
+        """For each entry of a state, the phases that lie behind one job there."""
+        work = np.zeros(self._width, np.int64)
+        for machine, feeders in enumerate(self._layout.feeders[:-1]):
+            work[machine] = work[list(feeders)].sum() + len(self._phases[machine])
+        for (_, phase), place in self._place.items():
+            work[place] = phase
+        return work
+
+    def _build_moves(self) -> tuple[np.ndarray, GeneralMoves]:
+        columns = [self._outcomes(*column) for column in self._columns]
+        totals = [sum(outcome.rate for outcome in own) for own in columns]
+        rates = np.stack([self._in_phase(*column) for column in self._columns], axis=1) * totals
+        listed = [outcome for own in columns for outcome in own]
+        targets = np.empty((len(rates), len(listed)), np.int32)
+        for n, outcome in enumerate(listed):
+            targets[:, n] = found = self.index.shifted(outcome.change)
+            if not np.array_equal(outcome.change, outcome.instead):
+                targets[:, n] = np.where(found < 0, self.index.shifted(outcome.instead), found)
+        counts = list(map(len, columns))
+        return rates, GeneralMoves(
+            first=np.cumsum([0, *counts]),
+            targets=targets,
+            chances=np.array([outcome.rate for outcome in listed]) / np.repeat(totals, counts),
+            rises=np.array([outcome.rises for outcome in listed], np.int64),
+            is_repair=np.array([self._phases[i][k].is_repair for i, k in self._columns]),
+        )
+
+    def _outcomes(self, machine: int, phase: int) -> list[_Outcome]:
+        """Those that change something.
+
+        A job that skips an assembly enters the other branches' paths. If one is full, the job
+        takes its ordinary way: like a dropped demand, that happens only at the grid's edge.
+        """
+        last, leaving = self._line.machines - 1, -self._server(machine, phase)
+        taken = leaving - sum(map(self._job, self._layout.feeders[machine]))
+        outcomes = []
+        for following, rate in self._phases[machine][phase].moves:
+            if following != events.FINISHED:
+                change = leaving + self._server(machine, following)
+                outcomes.append(_Outcome(rate, change, False, change))
+                continue
+            for buffer, chance in self._layout.destinations[machine]:
+                change, ordinary = taken + self._job(buffer), taken + self._job(machine)
+                instead = ordinary if buffer > machine else change
+                outcomes.append(_Outcome(rate * chance, change, buffer == last, instead))
+        return [outcome for outcome in outcomes if outcome.rises or outcome.change.any()]
+
+    def _job(self, buffer: int) -> np.ndarray:
+        return self._unit(None if buffer in (SCRAP, self._line.machines - 1) else buffer)
+
+    def _server(self, machine: int, phase: int) -> np.ndarray:
+        return self._unit(self._place.get((machine, phase)))
+
+    def _unit(self, place: int | None) -> np.ndarray:
+        return (np.arange(self._width) == place).astype(np.int64)
+
+
+def skips_an_assembly(line: Line) -> bool:
+    """If so, `max_wip` also bends a route, and widening it can raise the cost."""
+    layout = layout_of(line)
+    return any(
+        len(layout.feeders[passed]) > 1
+        for machine, ways in enumerate(layout.destinations)
+        for buffer, _ in ways
+        for passed in layout.paths[machine][1:]
+        if passed <= buffer
+    )
+
+
+def _with_each_count(states: np.ndarray, place: int, most: np.ndarray) -> np.ndarray:
+    """Each state once for every count from 0 to its `most`, written at `place`."""
+    states = np.repeat(states, most + 1, axis=0)
+    states[:, place] = np.arange(len(states)) - np.repeat(np.cumsum(most + 1) - most - 1, most + 1)
+    return states
