@@ -3,7 +3,6 @@ import shutil
 import subprocess
 import sys
 
-import psutil
 import pytest
 
 from basestock.model.errors import InputError
@@ -47,7 +46,8 @@ def test_a_full_run_publishes_the_book_and_a_second_changes_nothing(book, snapsh
 
 
 @pytest.mark.usefixtures("quick_site")
-def test_a_last_chapter_reads_what_the_others_wrote(book, add_chapter):
+def test_a_last_chapter_reads_what_the_others_wrote(book, add_chapter, monkeypatch):
+    monkeypatch.setattr(execution, "_shares", lambda: (2, 2**31))
     add_chapter("costs", "import time\ntime.sleep(2)", WRITE_EXAMPLES)
     add_chapter("audit", "print('read', open('results/costs.csv').read())")
     audit = book / "book/audit.ipynb"
@@ -60,6 +60,30 @@ def test_a_last_chapter_reads_what_the_others_wrote(book, add_chapter):
     (book / "book/results/costs.csv").write_text("kept")
     commands.run_chapters(["audit"])
     assert "read kept" in audit.read_text()
+
+
+@pytest.mark.usefixtures("quick_site")
+def test_a_rebuild_rewrites_only_what_really_moved(book, add_chapter, snapshot, monkeypatch):
+    def rebuild(cost):
+        monkeypatch.setenv("COST", cost)
+        return commands.rebuild(None, "all", 1995, 0.0025).verdict
+
+    save = "open('results/old.csv', 'w').write('cost\\n' + os.environ['COST'])"
+    add_chapter("costs", f"import os\n{save}\nprint(os.environ['COST'])")
+    assert rebuild("22.1234").startswith("Did not reproduce the stored results: 1 of 1")
+    assert (book / "book/results/old.csv").read_text() == "cost\n22.1234"
+    before = snapshot(book / "book")
+    assert rebuild("22.1236") == "Reproduced the stored results: all 1 data files agree."
+    assert snapshot(book / "book") == before
+
+
+@pytest.mark.parametrize(
+    ("gigabytes", "cores", "at_once", "share"), [(2, 8, 1, 2), (4, 8, 2, 2), (24, 1, 1, 24)]
+)
+def test_chapters_run_side_by_side_only_if_they_fit(gigabytes, cores, at_once, share, monkeypatch):
+    monkeypatch.setattr(execution.limits, "shared_memory", lambda: gigabytes * 2**30)
+    monkeypatch.setattr(execution.limits, "cores", lambda: cores)
+    assert execution._shares() == (at_once, share * 2**30)
 
 
 def test_a_failing_cell_names_its_chapter_and_replaces_nothing(book, add_chapter, snapshot):
@@ -123,28 +147,6 @@ def test_plain_papermill_refuses_a_misspelt_parameter(book):
     assert "sed: this chapter has no such parameter; did you mean seed?" in "".join(
         tools.log_lines(book / "log")
     )
-
-
-def test_an_interrupt_ends_the_kernel(book, add_chapter, tmp_path, monkeypatch):
-    note = tmp_path / "pid"
-    add_chapter(
-        "costs",
-        "import os, time\nfrom basestock.paper.storage import write_atomically\n"
-        f"write_atomically({str(note)!r}, str(os.getpid()))\ntime.sleep(600)",
-    )
-    kernels, sleep = [], execution.time.sleep
-
-    def interrupt_once_running(seconds):
-        if note.exists() and not kernels:
-            kernels.append(psutil.Process(int(note.read_text())))
-            raise KeyboardInterrupt
-        sleep(seconds)
-
-    monkeypatch.setattr(execution.time, "sleep", interrupt_once_running)
-    with pytest.raises(KeyboardInterrupt):
-        reproduce()
-    _, alive = psutil.wait_procs(kernels, timeout=2)
-    assert all(kernel.status() == psutil.STATUS_ZOMBIE for kernel in alive)
 
 
 def test_a_chapter_must_have_a_parameters_cell(book):

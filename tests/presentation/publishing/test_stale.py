@@ -2,7 +2,8 @@ import subprocess
 
 import pytest
 
-from basestock.presentation.publishing.stale import differences, stale_results
+from basestock.presentation.publishing.agreement import differences
+from basestock.presentation.publishing.stale import stale_results
 
 TABLE = b"example,cost,levels,verdict\n1,22.1234,11 3,agrees\n"
 

@@ -1,8 +1,10 @@
 """The jobs a user asks for. Each works in a staging copy and replaces nothing until it succeeds."""
 
+import logging
 import os
 from collections.abc import Iterable, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 from basestock.model.errors import InputError
 from basestock.model.options import DEFAULT_PRECISION, DEFAULT_SEED
@@ -15,6 +17,13 @@ from basestock.presentation.publishing.tools import require_book_extra
 
 TRIAL_FOLDER = Path("_build", "scratch")
 PDF = Path("_build", "basestock.pdf")
+
+_log = logging.getLogger(__name__)
+
+
+class Rebuilt(NamedTuple):
+    site: Path
+    verdict: str
 
 
 def reproduce(
@@ -34,21 +43,38 @@ def reproduce(
         seed: The seed of every simulation.
         precision: The relative half-width at which simulations stop.
     """
+    site, verdict = rebuild(out, examples, seed, precision)
+    _log.info(verdict)
+    return site
+
+
+def rebuild(
+    out: Path | None, examples: str | int | Iterable[int], seed: int, precision: float
+) -> Rebuilt:
+    """`reproduce`, with the line that says whether the stored results came out again."""
     parameters = Parameters.checked(examples, seed, precision)
     require_book_extra()
+    from basestock.presentation.publishing.comparison import Comparison
+
     root = _current_book() if out is None else shipped_root()
-    sources = staging.without_results(staging.read_book(root))
+    stored = staging.read_book(root)
+    sources = staging.without_results(stored)
     copy = _copy_for(root, out, parameters)
     if copy:
         copy.check_ahead(sources)
     book, site = _run(sources, parameters)
+    index = (copy.root if copy else root) / SITE / "index.html"
+    if copy and not parameters.is_default:
+        copy.publish(book | site, is_full=False)
+        return Rebuilt(index, "A trial run, so not compared with the stored results.")
+    comparison = Comparison(stored, book)
     if copy:
-        copy.publish(book | site, parameters.is_default)
+        copy.publish(book | site, is_full=True)
     else:
-        destinations.update_chapters(root, sources, book)
+        destinations.update_chapters(root, sources, comparison.settled())
         destinations.drop_old_results(root, book)
         destinations.update_site(root, site)
-    return (copy.root if copy else root) / SITE / "index.html"
+    return Rebuilt(index, comparison.verdict())
 
 
 def _current_book() -> Path:

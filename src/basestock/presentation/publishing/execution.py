@@ -1,4 +1,4 @@
-"""Run chapters through papermill, two at a time, each in a fresh kernel of this interpreter."""
+"""Run chapters through papermill, side by side, each in a fresh kernel of this interpreter."""
 
 import contextlib
 import json
@@ -16,12 +16,14 @@ import nbformat
 import yaml
 from tqdm import tqdm
 
+from basestock.compiled import limits
 from basestock.paper.storage import shipped_root, write_atomically
 from basestock.presentation.publishing import notebooks
 from basestock.presentation.publishing.tools import PublishingError, log_lines, started
 from basestock.studies.workers import RUN_CACHE
 
-_AT_ONCE = 2  # more would not fit the book's 4 GB
+_MOST_AT_ONCE = 2
+_CHAPTER_BYTES = 2 * limits.GIGABYTE  # with no workers; each of those needs more
 _POLL_SECONDS = 0.05
 
 _log = logging.getLogger(__name__)
@@ -76,12 +78,13 @@ def execute(
         _prepare(stage, chapter)
     turns = {chapter: turn_of(stage, chapter) for chapter in chapters}
     waiting = sorted(chapters, key=turns.__getitem__)
-    env = _environment(stage.parent, cache)
+    at_once, share = _shares()
+    env = _environment(stage.parent, cache) | {limits.MEMORY_LIMIT: str(share)}
     running: list[_Job] = []
     bar = tqdm(total=len(waiting), desc="chapters", unit="chapter", disable=None, leave=False)
     with bar, contextlib.ExitStack() as stack:
         while waiting or running:
-            while waiting and len(running) < _AT_ONCE:
+            while waiting and len(running) < at_once:
                 if any(turns[job.chapter].is_last < turns[waiting[0]].is_last for job in running):
                     break
                 running.append(_start(stack, stage, waiting.pop(0), parameters, env))
@@ -91,6 +94,13 @@ def execute(
                 _finish(stage, job, _aliases(stage, env))
                 running.remove(job)
                 bar.update()
+
+
+def _shares() -> tuple[int, int]:
+    """How many chapters run at once, and the bytes within which each keeps its workers."""
+    memory = limits.shared_memory()
+    at_once = max(1, min(_MOST_AT_ONCE, limits.cores(), memory // _CHAPTER_BYTES))
+    return at_once, memory // at_once
 
 
 def turn_of(root: Path, chapter: Path) -> Turn:

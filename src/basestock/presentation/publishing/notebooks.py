@@ -86,9 +86,21 @@ def _scrub_output(output: Json, aliases: Mapping[Path, str]) -> None:
 
 
 def scrub(text: str, aliases: Mapping[Path, str]) -> str:
-    """Replace this machine's folders, innermost first, and drop memory addresses."""
+    """Replace this machine's folders, innermost first, and drop memory addresses.
+
+    What follows a folder gets forward slashes, so that Windows writes the same notebook.
+    """
     for folder in sorted(aliases, key=lambda path: -len(path.parts)):
         if folder.name:
-            forms = "|".join(map(re.escape, {str(folder), folder.as_posix()}))
-            text = re.sub(rf"(?<![\w.~<])(?:{forms})(?![\w-])", aliases[folder], text)
+            text = _renamed(text, folder, aliases[folder])
     return _ADDRESS.sub("", text)
+
+
+def _renamed(text: str, folder: Path, alias: str) -> str:
+    forms = "|".join(map(re.escape, {str(folder), folder.as_posix(), repr(str(folder))[1:-1]}))
+    rest = r"(?:\\{1,2}[\w.-]+)*" if folder.drive else ""
+    return re.sub(
+        rf"(?<![\w.~<])(?:{forms})(?![\w-])({rest})",
+        lambda found: alias + re.sub(r"\\+", "/", found[1]),
+        text,
+    )

@@ -1,11 +1,11 @@
 """A temporary copy of the book, in which a build can fail without harm."""
 
 import contextlib
-import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
 from basestock.paper.storage import RESULTS, SCRATCH, STORED, write_atomically
+from basestock.presentation.publishing.tools import work_folder
 
 SITE = Path("_build", "html")
 
@@ -45,8 +45,8 @@ def without_results(files: Files) -> Files:
 @contextlib.contextmanager
 def staged(files: Files) -> Iterator[Path]:
     """A temporary book made of `files`. Its parent folder is free for logs and caches."""
-    with tempfile.TemporaryDirectory(prefix="basestock-", ignore_cleanup_errors=True) as folder:
-        stage = Path(folder).resolve() / "stage"
+    with work_folder() as folder:
+        stage = folder / "stage"
         write_files(stage, files)
         yield stage
 

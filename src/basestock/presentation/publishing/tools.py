@@ -3,11 +3,16 @@
 import contextlib
 import importlib.util
 import os
+import signal
 import subprocess
+import sys
+import tempfile
+import threading
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
 from basestock.model.errors import BasestockError
+from basestock.presentation.publishing import janitor
 
 _BOOK_MODULES = ("jupyter_book", "papermill", "ipykernel", "pandas", "matplotlib")
 
@@ -26,36 +31,61 @@ def require_book_extra() -> None:
 
 
 @contextlib.contextmanager
+def work_folder() -> Iterator[Path]:
+    """A temporary folder. However we end, it goes, and so do the programs that log in it."""
+    with (
+        _exiting_on_signals(),
+        tempfile.TemporaryDirectory(prefix="basestock-", ignore_cleanup_errors=True) as folder,
+        subprocess.Popen(
+            [sys.executable, "-P", janitor.__file__, folder],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.DEVNULL,
+            start_new_session=True,
+        ),
+    ):
+        yield Path(folder).resolve()
+
+
+@contextlib.contextmanager
+def _exiting_on_signals() -> Iterator[None]:
+    """Unwind on a signal that would end us on the spot. One that a caller handles is left alone."""
+    with contextlib.ExitStack() as stack:
+        if threading.current_thread() is threading.main_thread():
+            for name in ("SIGTERM", "SIGHUP"):
+                number = getattr(signal, name, None)
+                if number and signal.getsignal(number) == signal.SIG_DFL:
+                    signal.signal(number, lambda received, _: sys.exit(128 + received))
+                    stack.callback(signal.signal, number, signal.SIG_DFL)
+        yield
+
+
+@contextlib.contextmanager
 def started(
     command: Sequence[str | Path], folder: Path, log: Path, env: Mapping[str, str] | None = None
 ) -> Iterator[subprocess.Popen[bytes]]:
     """Start a program with its output in `log`. Leaving the block ends it and its children."""
+    ours = {"PYTHONUTF8": "1", "NO_COLOR": "1", "TMPDIR": str(log.parent)}
     with log.open("wb") as output:
         process = subprocess.Popen(
             command,
             cwd=folder,
-            env={**os.environ, "PYTHONUTF8": "1", "NO_COLOR": "1", **(env or {})},
+            env={**os.environ, **ours, **(env or {})},
             stdin=subprocess.DEVNULL,
             stdout=output,
             stderr=subprocess.STDOUT,
+            # A signal to our whole group would end it first, and leave its children untraceable.
+            start_new_session=True,
         )
+    note = log.with_suffix(janitor.NOTE_SUFFIX)
     try:
+        note.write_text(janitor.note(process.pid), "ascii")
         yield process
     finally:
         if process.poll() is None:
-            _kill_tree(process.pid)
+            janitor.kill_tree(process.pid)
             process.wait()
-
-
-def _kill_tree(pid: int) -> None:
-    """A kernel is in a process group of its own, so Ctrl-C alone would not reach it."""
-    import psutil
-
-    with contextlib.suppress(psutil.NoSuchProcess):
-        parent = psutil.Process(pid)
-        for process in [parent, *parent.children(recursive=True)]:
-            with contextlib.suppress(psutil.NoSuchProcess):
-                process.kill()
+        note.unlink(missing_ok=True)
 
 
 def log_lines(log: Path) -> list[str]:

@@ -1,0 +1,41 @@
+"""End a build's programs and remove its folder, even if the build itself was killed outright.
+
+Run as a script, this waits for its standard input to close, as it does however the build ends.
+"""
+
+import contextlib
+import shutil
+import sys
+from pathlib import Path
+
+import psutil
+
+NOTE_SUFFIX = ".running"
+
+
+def note(pid: int) -> str:
+    """With the start time, because a process's number can be used again."""
+    return f"{pid} {psutil.Process(pid).create_time()}"
+
+
+def kill_tree(pid: int) -> None:
+    """A kernel is in a process group of its own, so no one signal would reach them all."""
+    with contextlib.suppress(psutil.NoSuchProcess):
+        parent = psutil.Process(pid)
+        for process in [parent, *parent.children(recursive=True)]:
+            with contextlib.suppress(psutil.NoSuchProcess):
+                process.kill()
+
+
+def clear(folder: Path) -> None:
+    for path in folder.glob(f"*{NOTE_SUFFIX}"):
+        with contextlib.suppress(psutil.Error, ValueError):
+            pid, start = path.read_text("ascii").split()
+            if abs(psutil.Process(int(pid)).create_time() - float(start)) < 2:
+                kill_tree(int(pid))
+    shutil.rmtree(folder, ignore_errors=True)
+
+
+if __name__ == "__main__":
+    sys.stdin.read()
+    clear(Path(sys.argv[1]))
