@@ -1,15 +1,21 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/.installed
-STUDIES := optimal-costs random-lines rivals
+JOBS := book test browser pdf lint bench
+# Any other goal is the name of a stored study. `basestock study --help` lists them.
+STUDIES := $(filter-out $(JOBS) .venv/%,$(MAKECMDGOALS))
+PYTEST := $(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 
-.PHONY: book test pdf lint bench $(STUDIES)
+.PHONY: $(JOBS) $(STUDIES)
 
 book: $(INSTALLED)
 	$(BIN)/basestock reproduce
 
 test: $(INSTALLED)
-	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal
+	$(PYTEST) --ignore tests/browser
+
+browser: $(INSTALLED)
+	BASESTOCK_REQUIRE_BROWSER=1 $(PYTEST) tests/browser
 
 pdf: $(INSTALLED)
 	$(BIN)/python -m basestock.presentation.publishing pdf
