@@ -1,4 +1,5 @@
 import dataclasses
+import inspect
 import json
 import re
 import subprocess
@@ -11,7 +12,9 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from basestock.files.line_file import field_for, line_from_mapping, read_line
+from basestock.files.names import KEYS
 from basestock.files.saved_text import MAX_FILE_BYTES
+from basestock.model import layout
 from basestock.model import line as model
 from basestock.model.errors import InputError
 from basestock.model.line import Line
@@ -55,13 +58,19 @@ def test_the_example_file_and_the_documented_one_agree(read):
 
 @pytest.mark.parametrize("entry", re.findall(r"`([\w-]+:[^`]*)` \|$", PAGE, re.MULTILINE))
 def test_the_documented_refusals_name_their_field(read, entry):
-    assert (field_for(entry.split(":")[0]) or "mean_times") in refusal(read, edited(entry))
+    key = entry.split(":")[0]
+    assert (field_for(key) or key) in refusal(read, edited(entry))
 
 
 def test_the_documented_limits_are_the_real_ones():
     assert f"| {MAX_FILE_BYTES // 1024} KiB |" in PAGE
     assert f"| Machines | {model.MAX_MACHINES} |" in PAGE
     assert f"| {model.MAX_NAME_LENGTH} characters |" in PAGE
+    assert f"| Routes | {layout.MAX_ROUTES} |" in PAGE
+    assert f"finished good | {layout.MAX_VISITS} |" in PAGE
+    assert f"station | {model.MAX_SERVERS} |" in PAGE
+    assert f"average | {model.MAX_FAILURES_PER_JOB} |" in PAGE
+    assert f"| `max_backorders` | {model.MAX_BACKORDERS} |" in PAGE
     for low, high in (model.MAGNITUDE_RANGE, model.SCV_RANGE):
         assert f"| {low:g} to {high:g}" in PAGE
 
@@ -217,6 +226,66 @@ def test_a_fill_rate_goal_needs_no_backorder_cost(read):
     )
 
 
+def test_the_keywords_replace_what_the_file_says(read):
+    wrong = edited("mean_demand_interval: 1").replace("cost: 5", "cost: ask")
+    assert read(wrong, backorder_cost=5, mean_demand_interval=5) == GEARBOX
+    assert read(CLEAN, backorder_cost=0).backorder_cost == 0
+
+
+def test_only_pure_lost_sales_need_no_backorder_cost(read):
+    without = CLEAN.replace("backorder_cost", "#") + "lost_sale_cost: 9\nmax_backorders: "
+    line = read(without + "0")
+    assert (line.backorder_cost, line.max_backorders, line.lost_sale_cost) == (0, 0, 9)
+    assert "backorder_cost: missing" in refusal(read, without + "1")
+
+
+def test_every_argument_of_a_line_is_a_documented_key():
+    assert set(KEYS) == set(inspect.signature(Line).parameters)
+    assert all(f"| `{key}` |" in PAGE for key in KEYS)
+
+
+def test_a_plant_reads_alike_from_every_source(read):
+    plant = Line(
+        [5, 2, 2, 1.5, 1],
+        [1, 0.5, 2, 2.5, 3],
+        10,
+        5,
+        name="Pump plant",
+        labels=["Mill", "Lathe", "Assembly", "Seal", "Test"],
+        feeds=[3, 3, 4, 5, 0],
+        routes=[[5, 4, 0.1], [5, 0, 0.02]],
+        servers=[2, 1, 1, 1, 1],
+        mean_time_to_failure=[0, 100, 0, 0, 0],
+        mean_time_to_repair=[0, 10, 0, 0, 0],
+    )
+    values = yaml.safe_load((ROOT / "examples" / "plant.yaml").read_text("utf-8"))
+    assert line_from_mapping(values) == line_from_mapping(dataclasses.asdict(plant)) == plant
+    assert read(json.dumps(values, separators=(",", ":"))) == read(yaml.safe_dump(values)) == plant
+    for name in ("plant.yaml", "plant.csv"):
+        assert read_line(ROOT / "examples" / name) == plant
+
+
+def test_labels_stay_as_typed(read):
+    labels = read(edited("labels: [007, no, '=A1', <b>, null]")).labels
+    assert labels == ("007", "no", "=A1", "<b>", "")
+
+
+@pytest.mark.parametrize(
+    "typed",
+    ["[3, 2, 0.2]", "[[3, 2, 0,2]]", "[{from: 3}]", "[[[3]]]", "3 to 2", "[" * 100_000],
+    ids=lambda typed: typed[:15],
+)
+def test_malformed_routes_are_shown_the_form(read, typed):
+    assert re.match(
+        r"routes: .*\[from, to, probability]", refusal(read, edited(f"routes: {typed}"))
+    )
+
+
+def test_a_line_file_is_one_whatever_its_extension(tmp_path):
+    (tmp_path / "line.csv").write_text("# columns: a, mean_time, holding_cost\n" + CLEAN)
+    assert read_line(tmp_path / "line.csv") == GEARBOX
+
+
 @pytest.mark.parametrize("name", ["7", "2.5", "2024-01-31"])
 def test_a_mapping_from_another_loader(name):
     loaded = yaml.safe_load(
@@ -237,9 +306,10 @@ def test_a_bad_mapping_is_refused():
         assert "not a number" in refusal(line_from_mapping, VALUES | {"scv": value})
 
 
-def test_importing_the_reader_leaves_numpy_alone():
-    code = "import sys, basestock.files.line_file; print('numpy' in sys.modules)"
-    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "False"
+def test_importing_the_reader_leaves_the_heavy_libraries_alone():
+    code = "import sys, basestock.files.line_file; print(*sys.modules)"
+    loaded = set(subprocess.check_output([sys.executable, "-c", code], text=True).split())
+    assert "yaml" in loaded and not loaded & {"numpy", "openpyxl", "pandas"}
 
 
 @st.composite

@@ -1,5 +1,7 @@
 """Read YAML that maps keys to scalars or flat lists, keeping every scalar as it was typed.
 
+Only `routes` may hold a list of flat lists.
+
 PyYAML's loaders follow YAML 1.1, where `010` is 8, `1:30` is 90 and `no` is false, and they let a
 repeated key win silently. Its parser's events do neither. They also arrive one at a time, so deep
 nesting and alias bombs are refused at their first step, with nothing built.
@@ -12,11 +14,15 @@ from typing import Any
 
 import yaml
 
+from basestock.files.names import field_for
 from basestock.model.errors import InputError
+from basestock.model.layout import MAX_ROUTES
 from basestock.model.line import MAX_MACHINES
 from basestock.model.quoting import one_line, shown
 
-Value = str | list[str] | None
+Value = str | list[Any] | None
+
+ROUTES_FORM = "write each as [from, to, probability], as in [[3, 2, 0.2], [2, 0, 0.1]]"
 
 _NULLS = ("null", "Null", "NULL", "~")
 _EXAMPLE = "write one key a line, such as 'mean_times: [1, 2]'"
@@ -73,13 +79,15 @@ class _Reader:
             pass
         return event
 
-    def _entry(self, event: Any) -> Entry:
+    def _entry(self, event: Any, is_item: bool = False) -> Entry:
         if isinstance(event, yaml.AliasEvent):
             return self._aliased(event)
         if isinstance(event, yaml.ScalarEvent):
             is_null = event.style is None and event.value in _NULLS
             entry = Entry(self._key, None if is_null else _join_surrogates(event.value))
         elif isinstance(event, yaml.SequenceStartEvent):
+            if field_for(self._key) == "routes" and not is_item:
+                return self._routes()  # never anchored, as no other key could hold them
             entry = self._list()
         else:
             raise self._too_deep()
@@ -106,6 +114,14 @@ class _Reader:
             events.append(event)
         gaps = tuple(self._gap(*pair) for pair in itertools.pairwise(events))
         return Entry(self._key, items, gaps)
+
+    def _routes(self) -> Entry:
+        routes: list[Value] = []
+        while not isinstance(event := self._next(), yaml.SequenceEndEvent):
+            if len(routes) == MAX_ROUTES:
+                raise self._error(f"more than {MAX_ROUTES} routes; leave out the rarest")
+            routes.append(self._entry(event, is_item=True).value)
+        return Entry(self._key, routes)
 
     def _item(self, event: Any) -> str:
         if isinstance(event, yaml.CollectionStartEvent):
@@ -150,6 +166,8 @@ class _Reader:
         )
 
     def _too_deep(self) -> InputError:
+        if field_for(self._key) == "routes":
+            return self._error(f"not a list of routes; {ROUTES_FORM}")
         return self._error("nested too deeply; give each key one value or one flat, closed list")
 
     def _error(self, message: str) -> InputError:

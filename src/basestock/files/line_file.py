@@ -1,37 +1,38 @@
-"""Build a line from a line file, or from the parameters that papermill took from one."""
+"""Build a line from a line file or a sheet, or from the parameters that papermill took."""
 
-import datetime
-import difflib
 import os
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import fields
 from typing import Any
 
-from basestock.files import flat_yaml
-from basestock.files.numerals import QUOTES, check_commas, read_number, tight_pairs
-from basestock.files.saved_text import UNREADABLE, read_text
+from basestock.files import cells, delimited, flat_yaml, saved_text, workbook
+from basestock.files.arguments import build_line
+from basestock.files.hints import key_hint
+from basestock.files.names import KEYS, field_for, letters
+from basestock.files.numerals import check_commas, tight_pairs
+from basestock.files.sheet import line_from_sheet
 from basestock.model.errors import InputError
-from basestock.model.line import MAX_MACHINES, Line
-from basestock.model.quoting import shown
+from basestock.model.line import Line
+from basestock.model.quoting import one_line, shown
 
-_FIELDS = tuple(field.name for field in fields(Line))
-_REQUIRED = {
-    "mean_times": "[1, 2, 3]",
-    "holding_costs": "[0.5, 1, 3]",
-    "backorder_cost": "5",
-    "mean_demand_interval": "5",
-}
-_LISTS = ("mean_times", "holding_costs", "stages")
-_PER_MACHINE = ("mean_times", "holding_costs", "scv")
-_IGNORED_IN_KEYS = re.compile(rf"[\s_\-–\ufeff{QUOTES}]")
+_PER_MACHINE = ("mean_times", "holding_costs", "scv", "mean_time_to_failure", "mean_time_to_repair")
 
 
-def read_line(path: str | os.PathLike[str], *, needs_backorder_cost: bool = True) -> Line:
-    """Read a line from a YAML or JSON file whose keys are the arguments of `Line`.
+def read_line(
+    path: str | os.PathLike[str] | cells.DataFrame,
+    *,
+    backorder_cost: float | None = None,
+    mean_demand_interval: float | None = None,
+    needs_backorder_cost: bool = True,
+) -> Line:
+    """Read a line from a line file, a spreadsheet or a DataFrame.
 
     Args:
-        path: The file, in any common encoding and with any line ends.
+        path: A YAML or JSON file whose keys are the arguments of `Line`; or a CSV, TSV or .xlsx
+            file, or a pandas DataFrame, with a row for each machine. Text may be in any common
+            encoding, with any line ends.
+        backorder_cost: If given, it replaces the file's.
+        mean_demand_interval: If given, it replaces the file's.
         needs_backorder_cost: If false, as when a fill rate is the goal, a missing
             `backorder_cost` reads as 0.
 
@@ -40,14 +41,14 @@ def read_line(path: str | os.PathLike[str], *, needs_backorder_cost: bool = True
 
     Raises:
         InputError: The file is unreadable, too large, wrong or ambiguous. The message is one
-            line with the field, the cause and the cure.
+            line with the field or the cell, the cause and the cure.
     """
-    entries: dict[str, flat_yaml.Entry] = {}
-    for entry in flat_yaml.entries(read_text(path)):
-        _check_stray_digits(entry, entries)
-        entries[_new_field(entry.key, entries)] = entry
-    _check_list_commas(entries)
-    return _build({field: entry.value for field, entry in entries.items()}, needs_backorder_cost)
+    options = {"backorder_cost": backorder_cost, "mean_demand_interval": mean_demand_interval}
+    overrides = {field: value for field, value in options.items() if value is not None}
+    content = _content(path)
+    if isinstance(content, str):
+        return build_line(_yaml_values(content) | overrides, needs_backorder_cost)
+    return line_from_sheet(content, overrides, needs_backorder_cost)
 
 
 def line_from_mapping(mapping: Mapping[Any, Any], *, needs_backorder_cost: bool = True) -> Line:
@@ -55,16 +56,40 @@ def line_from_mapping(mapping: Mapping[Any, Any], *, needs_backorder_cost: bool 
     values: dict[str, Any] = {}
     for key, value in mapping.items():
         values[_new_field(key, values)] = value
-    return _build(values, needs_backorder_cost)
+    return build_line(values, needs_backorder_cost)
 
 
-def field_for(key: str) -> str | None:
-    """The field of `Line` that a key means, whatever its case and word separators."""
-    return next((field for field in _FIELDS if _letters(field) == _letters(key)), None)
+def _content(source: Any) -> str | cells.Rows:
+    """A line file's text, or a sheet's rows. What a file holds says more than its extension."""
+    if isinstance(source, cells.DataFrame):
+        return cells.frame_rows(source)
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(
+            f"path: a {type(source).__name__} is neither a path nor a pandas DataFrame; "
+            "pass one of those, or call Line"
+        )
+    path = os.fspath(source)
+    try:
+        data = saved_text.read_bytes(path)
+        if saved_text.is_archive(data):
+            return workbook.rows(data)
+        text = saved_text.plain_text(data)
+    except InputError as error:
+        raise InputError(f"{one_line(path)[-200:]}: {error}") from None
+    has_keys = "meantimes:" in letters(text)
+    is_named_as_sheet = path.lower().endswith((".csv", ".tsv", ".xlsx"))
+    if not has_keys and (is_named_as_sheet or delimited.is_table(text)):
+        return delimited.rows(text)
+    return saved_text.tidy_yaml(text)
 
 
-def _letters(key: str) -> str:
-    return _IGNORED_IN_KEYS.sub("", key).casefold()
+def _yaml_values(text: str) -> dict[str, Any]:
+    entries: dict[str, flat_yaml.Entry] = {}
+    for entry in flat_yaml.entries(text):
+        _check_stray_digits(entry, entries)
+        entries[_new_field(entry.key, entries)] = entry
+    _check_list_commas(entries)
+    return {field: entry.value for field, entry in entries.items()}
 
 
 def _new_field(key: Any, seen: Iterable[str]) -> str:
@@ -80,9 +105,8 @@ def _suggestion(key: Any) -> str:
     typed = key[:80] if isinstance(key, str) else ""
     if field := field_for(re.split("[:=]", typed)[0]):
         return f"write '{field}: ' with a colon and a space before its value"
-    spellings = {_letters(field): field for field in _FIELDS}
-    nearest = difflib.get_close_matches(_letters(typed), spellings, n=1)
-    return f"did you mean {spellings[nearest[0]]}?" if nearest else f"use {', '.join(_FIELDS)}"
+    hint = key_hint(typed)
+    return hint.advice if hint else f"use {', '.join(KEYS)}"
 
 
 def _check_stray_digits(entry: flat_yaml.Entry, earlier: dict[str, flat_yaml.Entry]) -> None:
@@ -109,51 +133,3 @@ def _check_list_commas(entries: dict[str, flat_yaml.Entry]) -> None:
                 f"{field}: {len(items)} entries, but {shortest} has {machines}; give one per "
                 f"machine, and if {shown(pairs[0])} has a decimal comma, write a point"
             )
-
-
-def _build(values: dict[str, Any], needs_backorder_cost: bool) -> Line:
-    if not needs_backorder_cost and _is_empty(values.get("backorder_cost")):
-        values["backorder_cost"] = 0
-    if values.get("stages") is None:  # null is how a program writes the default
-        values.pop("stages", None)
-    name = _name(values.pop("name", None))
-    arguments = {field: _numbers(field, value) for field, value in values.items()}
-    for field, example in _REQUIRED.items():
-        if field not in arguments:
-            raise InputError(f"{field}: missing key; add it, as in '{field}: {example}'")
-    return Line(**arguments, name=name)
-
-
-def _is_empty(value: Any) -> bool:
-    return value is None or (isinstance(value, str) and not value.strip())
-
-
-def _numbers(field: str, value: Any) -> Any:
-    """Turn text into numbers, and leave every other check to `Line`."""
-    if _is_empty(value):
-        cure = f"write one, such as {_REQUIRED[field]}" if field in _REQUIRED else "remove the key"
-        raise InputError(f"{field}: the value is empty; {cure}")
-    if isinstance(value, list | tuple):
-        items = value[: MAX_MACHINES + 1]
-        return [read_number(field, item) if isinstance(item, str) else item for item in items]
-    if not isinstance(value, str):
-        return value
-    if field in _LISTS or (field == "scv" and ", " in value):
-        raise InputError(
-            f"{field}: {shown(value)} is not a list; write one in brackets, such as "
-            + ("[3, 2]" if field == "stages" else "[2.5, 3], with no decimal commas")
-        )
-    return read_number(field, value)
-
-
-def _name(value: Any) -> Any:
-    """A loader reads `name: 7` as a number and `name: 2024-01-31` as a date."""
-    if value is None:
-        return ""
-    if isinstance(value, str) and UNREADABLE in value:
-        raise InputError(
-            "name: its letters are damaged or in an unknown code page; save the file as UTF-8"
-        )
-    if isinstance(value, int | float):
-        return shown(value)
-    return str(value) if isinstance(value, datetime.date) else value

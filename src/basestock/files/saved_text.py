@@ -5,14 +5,14 @@ import re
 from pathlib import Path
 
 from basestock.model.errors import InputError
-from basestock.model.quoting import one_line
 
 MAX_FILE_BYTES = 256 * 1024
+MAX_WORKBOOK_BYTES = 8 * 1024 * 1024
 UNREADABLE = "\ufffd"
 
 # UTF-32 first: its little-endian mark begins with that of UTF-16.
 _WIDE_ENCODINGS = ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be")
-_DOCUMENT_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"%PDF-", b"{\\rtf")
+_DOCUMENT_SIGNATURES = (b"\xd0\xcf\x11\xe0", b"%PDF-", b"{\\rtf")
 
 # "surrogateescape" keeps a byte 0xNN that is not UTF-8 as the character U+DCNN.
 _BYTE = re.compile(r"[\udc80-\udcff]")
@@ -36,20 +36,13 @@ _QUOTED = re.compile(
 )
 
 
-def read_text(path: str | os.PathLike[str]) -> str:
-    """The file's text, with plain spaces, line ends and quotes."""
-    try:
-        return _tidy(_decode(_read_bytes(path)))
-    except InputError as error:
-        raise InputError(f"{one_line(os.fspath(path))[-200:]}: {error}") from None
-
-
-def _read_bytes(path: str | os.PathLike[str]) -> bytes:
+def read_bytes(path: str | os.PathLike[str]) -> bytes:
+    """The whole of a workbook, or of a file small enough to be a line's text."""
     if os.path.isdir(path):  # noqa: PTH112 (Path.is_dir raises on a path it may not look at)
         raise InputError("this is a directory; name the line file inside it")
     try:
         with Path(path).open("rb") as stream:
-            data = stream.read(MAX_FILE_BYTES + 1)  # a pipe or a device has no size to ask for
+            data = stream.read(MAX_WORKBOOK_BYTES + 1)  # a pipe or a device has no size to ask for
     except (FileNotFoundError, ValueError):
         raise InputError("no such file; check the path") from None
     except OSError as error:
@@ -57,12 +50,30 @@ def _read_bytes(path: str | os.PathLike[str]) -> bytes:
             f"cannot be read ({error.strerror}); check the path and its permissions"
         ) from None
     if data.startswith(_DOCUMENT_SIGNATURES):
-        raise InputError("this is a spreadsheet or a document; write the line as YAML plain text")
-    if len(data) > MAX_FILE_BYTES:
         raise InputError(
-            f"larger than {MAX_FILE_BYTES // 1024} KiB; keep only the line's keys in the file"
+            "this is a document, or a spreadsheet in an old format or with a password; "
+            "save the line as CSV, as .xlsx with no password, or as YAML plain text"
         )
+    limit = MAX_WORKBOOK_BYTES if is_archive(data) else MAX_FILE_BYTES
+    if len(data) > limit:
+        raise InputError(f"larger than {limit // 1024} KiB; keep only the line in the file")
     return data
+
+
+def is_archive(data: bytes) -> bool:
+    return data.startswith(b"PK\x03\x04")
+
+
+def plain_text(data: bytes) -> str:
+    """The text, with plain line ends and no invisible characters."""
+    text = _decode(data).removesuffix("\x1a")  # DOS tools end a file with Ctrl-Z
+    return _INVISIBLE.sub("", text.replace("\r\n", "\n").replace("\r", "\n"))
+
+
+def tidy_yaml(text: str) -> str:
+    """The text, with the spaces, comments and quotes that YAML knows."""
+    text = _CODE_FENCE_OR_COMMENT.sub("#", _ODD_SPACE.sub(" ", text))
+    return _QUOTED.sub(_straighten, text)
 
 
 def _decode(data: bytes) -> str:
@@ -93,20 +104,12 @@ def _as_western(byte: re.Match[str]) -> str:
 
 
 def _is_written_in(wide_encoding: str, data: bytes) -> bool:
-    """Without a byte-order mark, the colon that every line file holds gives the encoding away."""
+    """Without a byte-order mark, the letters of a key or a header give the encoding away."""
     try:
         text = data.decode(wide_encoding)
     except UnicodeDecodeError:
         return False
-    return "\0" not in text and (text.startswith("\ufeff") or ":" in text)
-
-
-def _tidy(text: str) -> str:
-    text = text.removesuffix("\x1a")  # DOS tools end a file with Ctrl-Z
-    text = text.replace("\r\n", "\n").replace("\r", "\n")
-    text = _ODD_SPACE.sub(" ", _INVISIBLE.sub("", text))
-    text = _CODE_FENCE_OR_COMMENT.sub("#", text)
-    return _QUOTED.sub(_straighten, text)
+    return "\0" not in text and bool(re.search("^\ufeff|[A-Za-z]{4}", text))
 
 
 def _straighten(match: re.Match[str]) -> str:

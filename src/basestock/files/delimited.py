@@ -1,0 +1,85 @@
+"""Split CSV or TSV text into cells. The separator is the one that reveals the header."""
+
+import csv
+import io
+import itertools
+import re
+
+from basestock.files.cells import MAX_ROWS, Cell, Rows, cell_name, has_header, header_score
+from basestock.model.errors import InputError
+from basestock.model.quoting import one_line
+
+_SEPARATORS = ",;\t|"
+_EXCEL_SEPARATOR_LINE = re.compile(r'\A"?sep=."?.*\n', re.IGNORECASE)
+_QUOTED_DECIMAL_COMMA = re.compile(r'"[^",\w]*\d[\d.]*,(\d\d?|\d{4,})[^",\w.]*"')
+_CODE_FENCE = re.compile(r"^ *```.*", re.MULTILINE)
+
+
+def is_table(text: str) -> bool:
+    try:
+        return any(has_header(_split(text, separator)[:MAX_ROWS]) for separator in _SEPARATORS)
+    except InputError:
+        return False
+
+
+def rows(text: str) -> Rows:
+    splits = {separator: _split(text, separator) for separator in _SEPARATORS}
+    headers = {
+        separator: max(records[:MAX_ROWS], key=_likeness, default=[])
+        for separator, records in splits.items()
+    }
+    separator = max(headers, key=lambda candidate: _likeness(headers[candidate]))
+    records, header = splits[separator], headers[separator]
+    for row, record in enumerate(records):
+        _check_quotes(row, record, separator)
+    if all(header_score(header)):
+        start = records.index(header)
+        for row, record in enumerate(records[start:], start):
+            _check_width(row, record, len(header), separator)
+    is_point_decimal = separator == "," and not _QUOTED_DECIMAL_COMMA.search(text)
+    return [
+        [
+            Cell(cell_name(row, column), one_line(field), is_point_decimal)
+            for column, field in enumerate(record)
+        ]
+        for row, record in enumerate(records)
+    ]
+
+
+def _likeness(record: list[str]) -> tuple[int, ...]:
+    score = header_score(record)
+    return (*score, 0 if score[0] else len(record))
+
+
+def _split(text: str, separator: str) -> list[list[str]]:
+    text = _CODE_FENCE.sub("", _EXCEL_SEPARATOR_LINE.sub("", text))
+    try:
+        return list(csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True))
+    except csv.Error as error:
+        raise InputError(f"not valid CSV ({error}); check that every quote is closed") from None
+
+
+def _check_quotes(row: int, record: list[str], separator: str) -> None:
+    """An inch or ditto mark opens a quoted field, which takes in the machines below it."""
+    for column, field in enumerate(record):
+        for later_line in field.split("\n")[1:]:
+            parts = later_line.split(separator)
+            if len(parts) >= max(len(record), 2) and any(
+                re.fullmatch(r"[\d.,]+", part.strip(' "')) for part in parts
+            ):
+                raise InputError(
+                    f"{cell_name(row, column)}: a quote opens here and takes in the next row; "
+                    "close it or remove it"
+                )
+
+
+def _check_width(row: int, record: list[str], width: int, separator: str) -> None:
+    """Between commas, `2,5` is two cells, and moves the rest of its row to the right."""
+    has_split_number = separator == "," and any(
+        left.strip().isdecimal() and right.isdecimal() for left, right in itertools.pairwise(record)
+    )
+    if len(record) > width and (has_split_number or "".join(record[width:]).strip()):
+        raise InputError(
+            f"{cell_name(row, width)}: the row has {len(record)} cells and the header {width}; "
+            f"put quotes around any number or text that holds {separator!r}, or end the rows alike"
+        )

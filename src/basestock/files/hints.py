@@ -1,0 +1,118 @@
+"""What an unknown key or header may have meant.
+
+A near spelling is often another quantity: `cv` is one letter from `scv`. Renaming it would give a
+wrong line without a word, so such names are recognised first, and their hint says how to convert.
+"""
+
+import difflib
+import re
+from dataclasses import dataclass
+
+from basestock.files.names import COLUMN_OF_KEY, COLUMNS, KEYS, column_for, letters
+from basestock.files.units import time_unit
+
+_SLIP_SIMILARITY = 0.85  # `order_cost` scores 0.82 against `backorder_cost`
+
+# The first pattern found in a name's letters gives the key to use, and the advice.
+_ADVICE = (
+    (r"^(squared(cv|coef.*)|(cv?|coef.*)(\^?2|²|squared)|svc|csv)$", "scv", "did you mean {}?"),
+    (r"^cv|(?<!s)cvs?$|^cov$|coef.*var|^rsd$", "scv",
+     "square the coefficient of variation and give it as {}: a cv of 0.5 is 0.25"),
+    (r"varia|^vars?$|(sigma|σ)(\^?2|²)", "scv",
+     "give {} = variance / mean time², the squared coefficient of variation"),
+    (r"deviation|stde?v|^std|std$|^sds?$|sigma|σ", "scv",
+     "give {} = (standard deviation / mean time)²"),
+    (r"^dist(ribution)?s?$", "scv",
+     "give {} = variance / mean time²: 1 is exponential and 0 constant"),
+    (r"erlang|^shape|^phases$", "scv", "give {} = 1 / the number of Erlang phases"),
+    (r"mtbf|between(failure|breakdown)", "mean_time_to_failure",
+     "give {}, the mean working time between failures: subtract any repair and idle time"),
+    (r"availab|uptime|^oee|efficiency", "mean_time_to_failure",
+     "give mean_time_to_repair, and {} = mean_time_to_repair × availability / (1 − availability)"),
+    (r"(fail|breakdown).*(rate|freq|per|prob)|^(failures|breakdowns)$", "mean_time_to_failure",
+     "give {} = 1 / the failures per unit of working time"),
+    (r"repair.*(rate|per)", "mean_time_to_repair", "give {} = 1 / the repair rate"),
+    (r"downtime", "mean_time_to_repair", "give {} = total downtime / the number of failures"),
+    (r"^(mttf|timetofail(ure)?)$", "mean_time_to_failure", "did you mean {}?"),
+    (r"^(mttr|timetorepair|(mean)?repairtimes?)$", "mean_time_to_repair", "did you mean {}?"),
+    (r"^(demandinterval|(mean)?(interarrival(time)?|timebetween(demand|arrival)s)|takt(time)?)$",
+     "mean_demand_interval", "give {}, the mean time between demands"),
+    (r"^(?!.*int)(.*demand|.*arrival)|^(lambda|λ)$", "mean_demand_interval",
+     "give {} = 1 / the demands per unit time: a rate of 0.2 is 5"),
+    (r"^(mean|avg|average)?(service|process(ing)?|production|machine)?(rate|speed)s?$"
+     r"|throughput|^(jobs|parts|units|pieces)(per|/)|^(mu|μ)$", "mean_times",
+     "give {} = 1 / the jobs per unit time of one server: a rate of 0.5 is 2"),
+    (r"^(median|min(imum)?|max(imum)?).*times?$", "mean_times",
+     "give {}, the average of the measured times: their sum / their number"),
+    (r"(setup|changeover)", "mean_times", "add setup time / jobs per setup to {}"),
+    (r"^((mean|avg|average)?(service|process(ing)?|cycle)|avg|average|)times?$|^means?$",
+     "mean_times",
+     "give {}, the mean time that one server works on a job, without waiting"),
+    (r"(holding|carrying|interest).*(rate|percent|%)|^(unit|item)(cost|value)s?$", "holding_costs",
+     "give {} = a job's value × the carrying rate per unit time"),
+    (r"echelon|valueadded", "holding_costs",
+     "give {} = the sum of the echelon costs up to each machine"),
+    (r"^(holding|(carrying|inventory|storage)costs?)$", "holding_costs",
+     "give {}, the cost of one job per unit time"),
+    (r"^(backlog|shortage|stockout|penalty)(cost|penalty)?s?$|^backorder(s|penalty|rate)?$",
+     "backorder_cost",
+     "give {} per waiting demand and unit time, or lost_sale_cost per demand that is lost"),
+    (r"^lostsales?$", "max_backorders", "give {} as 0, and lost_sale_cost for each lost demand"),
+    (r"yield", "routes", "give {} a route to scrap (machine 0) with probability 1 − yield"),
+    (r"scrap|rework|defect|reject|^rout(?!es?$)", "routes",
+     "give {} a route with that probability: back to a machine, or to scrap (machine 0)"),
+    (r"^(n|no|num|number)?(of)?(parallel)?machines$|^(n|no|num|number)(of)?servers$|^parallel",
+     "servers", "give {}, the number of identical machines at each station"),
+    (r"capacit", "servers",
+     "give {} for a number of parallel machines; for jobs per unit time, the mean time is "
+     "1 / capacity; buffers have no limit"),
+    (r"^next(machine|station)?$|^(feeds?|goes)(in)?to$|^(suc|prede)cessor", "feeds",
+     "give {}, the machine that each one feeds"),
+)  # fmt: skip
+
+# A line file counts the machines in each stage; a sheet names each machine's stage.
+_STAGE_SIZES = "give stages, the number of machines in each: machines in 1, 1, 2 are [2, 1]"
+_STAGE_NAMES = "give stage, the stage of each machine: sizes 2 and 1 are 1, 1, 2"
+
+
+@dataclass(frozen=True)
+class Hint:
+    """The key or column to use, and how."""
+
+    name: str
+    advice: str
+
+
+def key_hint(key: str) -> Hint | None:
+    typed = letters(key[:80])
+    if typed == "stage":
+        return Hint("stages", _STAGE_SIZES)
+    return _advice(typed, {}) or _slip(typed, KEYS)
+
+
+def column_hint(typed: str) -> Hint | None:
+    """For the letters of a header."""
+    if re.fullmatch("stage(s|no|number|name|id)", typed):
+        return Hint("stage", _STAGE_NAMES)
+    for length in range(len(typed) - 1, 2, -1):
+        column, unit = column_for(typed[:length]), re.sub("^(in|per)", "", typed[length:])
+        if column and column != "machine" and unit != "s" and time_unit(unit):
+            return Hint(column, f"put the unit in brackets, as in {column} ({unit})")
+    if re.fullmatch(r"std?(dev)?s?|stdev|sd|sigma|σ", typed):
+        return Hint("std_dev", "did you mean std_dev?")
+    return _advice(typed, COLUMN_OF_KEY) or _slip(typed, COLUMNS)
+
+
+def _advice(typed: str, renamed: dict[str, str]) -> Hint | None:
+    for pattern, key, advice in _ADVICE:
+        if re.search(pattern, typed):
+            name = renamed.get(key, key)
+            return Hint(name, advice.format(name))
+    return None
+
+
+def _slip(typed: str, names: tuple[str, ...]) -> Hint | None:
+    spellings = {letters(name): name for name in names}
+    for nearest in difflib.get_close_matches(typed, spellings, n=1, cutoff=_SLIP_SIMILARITY):
+        return Hint(spellings[nearest], f"did you mean {spellings[nearest]}?")
+    return None

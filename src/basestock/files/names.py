@@ -1,0 +1,76 @@
+"""The keys of a line file and the headers of a sheet, however they are spelled."""
+
+import re
+
+from basestock.files.numerals import QUOTES
+
+KEYS = (
+    "mean_times",
+    "holding_costs",
+    "backorder_cost",
+    "mean_demand_interval",
+    "scv",
+    "stages",
+    "name",
+    "labels",
+    "feeds",
+    "routes",
+    "servers",
+    "mean_time_to_failure",
+    "mean_time_to_repair",
+    "max_backorders",
+    "lost_sale_cost",
+)
+SETTINGS = ("backorder_cost", "mean_demand_interval", "max_backorders", "lost_sale_cost")
+REQUIRED_COLUMNS = ("mean_time", "holding_cost")
+LABEL_HEADERS = ("machine", "station", "name", "label", "labels")  # the first present is read
+
+# The keys whose column has another name.
+COLUMN_OF_KEY = {
+    "mean_times": "mean_time",
+    "holding_costs": "holding_cost",
+    "stages": "stage",
+    "labels": "machine",
+}
+COLUMNS = (*(COLUMN_OF_KEY.get(key, key) for key in KEYS if key != "name"), "std_dev")
+
+_OTHER_HEADERS = {
+    "mean_times": "mean_time",
+    "holding_costs": "holding_cost",
+    "standard_deviation": "std_dev",
+    "mttf": "mean_time_to_failure",
+    "mttr": "mean_time_to_repair",
+} | dict.fromkeys(LABEL_HEADERS, "machine")
+_IGNORED = re.compile(rf"[\s_\-–\ufeff{QUOTES}]")
+_UNIT = re.compile(r"[(\[]([^()\[\]]*)[)\]]\W*$")
+
+
+def letters(name: str) -> str:
+    """A name without its case and word separators."""
+    return _IGNORED.sub("", name).casefold()
+
+
+_KEY_SPELLINGS = {letters(key): key for key in KEYS}
+_COLUMN_SPELLINGS = {letters(column): column for column in COLUMNS} | {
+    letters(header): column for header, column in _OTHER_HEADERS.items()
+}
+
+
+def field_for(key: str) -> str | None:
+    """The argument of `Line` that a key means."""
+    return _KEY_SPELLINGS.get(letters(key))
+
+
+def column_for(header: str) -> str | None:
+    """The column that a header means, whatever unit follows it in brackets."""
+    return _COLUMN_SPELLINGS.get(header_letters(header))
+
+
+def header_letters(header: str) -> str:
+    return letters(_UNIT.sub("", header[:200])).replace(".", "").rstrip(":=*")
+
+
+def unit_in(header: str) -> str:
+    """What stands in the brackets of `Mean time (min)`."""
+    match = _UNIT.search(header[:200])
+    return match[1].strip() if match else ""

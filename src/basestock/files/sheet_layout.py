@@ -1,0 +1,184 @@
+"""Find the header, the machines and the settings among a sheet's rows."""
+
+import re
+from dataclasses import dataclass, field, replace
+
+from basestock.files import names
+from basestock.files.cells import Cell, Rows, header_score
+from basestock.files.hints import column_hint
+from basestock.model.errors import InputError
+from basestock.model.line import MAX_MACHINES
+from basestock.model.quoting import shown
+
+_NUMBER = re.compile(r"[+-]?[.,]?\d[\d.,]*(e[+-]?\d+)? ?%?", re.IGNORECASE)
+_NAME_AND_VALUE = re.compile(r"([^:=]+)[:=] ?(.+)")
+_MAY_BE_WORDS = ("stage", "feeds", "routes", "scv")
+_SKIP = "put # before the header to skip the column"
+
+
+@dataclass
+class SheetLayout:
+    """What a sheet holds, by the names of `names.COLUMNS`.
+
+    Attributes:
+        headers: The cell that names each column or setting.
+        columns: A cell for each machine. A column with no value is left out.
+        settings: The cells that give each value of the whole line.
+        skipped: The headers of unknown columns that hold numbers.
+    """
+
+    headers: dict[str, Cell] = field(default_factory=dict)
+    columns: dict[str, list[Cell]] = field(default_factory=dict)
+    settings: dict[str, list[Cell]] = field(default_factory=dict)
+    skipped: list[Cell] = field(default_factory=list)
+
+
+def find_layout(rows: Rows) -> SheetLayout:
+    rows = [row for row in rows if any(cell.text for cell in row)]
+    if not rows:
+        raise InputError("the sheet is empty; give it the columns mean_time and holding_cost")
+    header = max(rows, key=_likeness)
+    start = rows.index(header)
+    _check_required(header)
+    layout = SheetLayout()
+    notes = [row for row in rows[:start] if not _take_settings(layout, row, is_above=True)]
+    machines = [row for row in rows[start + 1 :] if not _take_settings(layout, row)]
+    if not machines:
+        raise header[0].error("no machine follows the header; add a row for each")
+    if len(machines) > MAX_MACHINES:
+        raise machines[MAX_MACHINES][0].error(
+            f"more than {MAX_MACHINES} machines; merge the fast ones"
+        )
+    columns = [(top, [_cell(row, at, top) for row in machines]) for at, top in enumerate(header)]
+    unknown = _take_columns(layout, columns)
+    for top, cells in unknown:
+        _check_unknown(layout, top, cells, is_first=top is header[0])
+    for row in notes:
+        _check_note(layout, row)
+    return layout
+
+
+def _likeness(row: list[Cell]) -> tuple[int, int, int]:
+    """Where no row has a known header, the one with most words is the likeliest."""
+    required, known = header_score(cell.text for cell in row)
+    words = sum(bool(cell.text) and not _is_number(cell) for cell in row)
+    return required, known if required else 0, 0 if required else words
+
+
+def _is_number(cell: Cell) -> bool:
+    return bool(_NUMBER.fullmatch(cell.text))
+
+
+def _cell(row: list[Cell], index: int, header: Cell) -> Cell:
+    """A row of text may stop short of the last columns."""
+    if index < len(row):
+        return row[index]
+    return Cell(header.place.rstrip("0123456789") + re.sub(r"\D", "", row[0].place), "")
+
+
+def _check_required(header: list[Cell]) -> None:
+    present = {names.column_for(cell.text) for cell in header}
+    for column in names.REQUIRED_COLUMNS:
+        if column in present:
+            continue
+        for cell in header:
+            hint = column_hint(names.header_letters(cell.text))
+            if hint and hint.name == column:
+                raise cell.error(f"{shown(cell.text)}: unknown column; {hint.advice}")
+        raise header[0].error(
+            f"{column}: no such column in this row; write the headers mean_time and holding_cost "
+            "in one row, and below it a row for each machine"
+        )
+
+
+def _take_settings(layout: SheetLayout, row: list[Cell], is_above: bool = False) -> bool:
+    """Read a row such as `Backorder cost | 5`, and say whether it was one."""
+    filled = [part for cell in row if cell.text for part in _name_and_value(cell)]
+    if not is_above and names.column_for(filled[0].text) not in names.SETTINGS:
+        return False
+    found = False
+    for cell, value in zip(filled, [*filled[1:], None], strict=True):
+        name = names.column_for(cell.text)
+        if cell is filled[0] and names.header_letters(cell.text) == "name" and len(filled) == 2:
+            name = "name"
+        elif name not in names.SETTINGS:
+            continue
+        empty = replace(cell, fault="no value follows; write it in the next cell to the right")
+        layout.headers.setdefault(name, cell)
+        layout.settings.setdefault(name, []).append(value or empty)
+        found = True
+    return found
+
+
+def _name_and_value(cell: Cell) -> list[Cell]:
+    """`backorder_cost: 5` in one cell, as two."""
+    match = _NAME_AND_VALUE.fullmatch(cell.text)
+    if match and names.column_for(match[1]) in names.SETTINGS:
+        return [replace(cell, text=part) for part in match.groups()]
+    return [cell]
+
+
+def _take_columns(
+    layout: SheetLayout, columns: list[tuple[Cell, list[Cell]]]
+) -> list[tuple[Cell, list[Cell]]]:
+    """Read the known columns, and return the others."""
+    unknown, labelled = [], {}
+    seen: dict[str, Cell] = {}
+    for top, cells in columns:
+        name, filled = names.column_for(top.text), [cell for cell in cells if cell.text]
+        if name is None:
+            unknown.append((top, cells))
+        elif name == "machine":
+            labelled[names.header_letters(top.text)] = top, cells
+        elif seen.setdefault(name, top) is not top:
+            raise top.error(f"{name}: duplicate of {seen[name].place}; keep only one")
+        elif filled or name in names.REQUIRED_COLUMNS:
+            layout.headers[name] = top
+            if name in names.SETTINGS:
+                layout.settings.setdefault(name, []).extend(filled)
+            else:
+                layout.columns[name] = cells
+    for spelling in names.LABEL_HEADERS:
+        if spelling in labelled and any(cell.text for cell in labelled[spelling][1]):
+            layout.headers["machine"], layout.columns["machine"] = labelled[spelling]
+            break
+    return unknown
+
+
+def _check_unknown(layout: SheetLayout, top: Cell, cells: list[Cell], is_first: bool) -> None:
+    """Skip a column of notes, but none that may have been meant to change the line."""
+    numbers = [cell for cell in cells if _is_number(cell)]
+    if top.text.startswith("#") or (is_first and re.fullmatch("|Unnamed: 0", top.text)):
+        return  # a first column without a header numbers the rows
+    if _is_number(top) or (numbers and not top.text):
+        stray = top if top.text else numbers[0]
+        raise stray.error(
+            f"{shown(stray.text)} has no header; give its column one, or move it above the table"
+        )
+    hint = column_hint(names.header_letters(top.text))
+    has_digits = any(re.search(r"\d", cell.text) for cell in cells)
+    has_words = any(cell.text for cell in cells)
+    is_meant = hint and (has_digits or (has_words and hint.name in _MAY_BE_WORDS))
+    if hint and is_meant and not _has(layout, hint.name):
+        raise top.error(f"{shown(top.text)}: unknown column; {hint.advice} (or {_SKIP})")
+    if numbers:
+        layout.skipped.append(top)
+
+
+def _has(layout: SheetLayout, name: str) -> bool:
+    """Whether the sheet gives this already, so that a column like it is only a working."""
+    if name in ("scv", "std_dev"):
+        return "scv" in layout.headers or "std_dev" in layout.headers
+    return name in layout.headers
+
+
+def _check_note(layout: SheetLayout, row: list[Cell]) -> None:
+    """Skip a title, but not `Demand rate | 0.2`, nor `Servers | 2`."""
+    first, *rest = (cell for cell in row if cell.text)
+    if not rest or not _is_number(rest[0]):
+        return
+    if (column := names.column_for(first.text)) and column != "machine":
+        raise first.error(f"{column}: this belongs to each machine; make it a column")
+    hint = column_hint(names.header_letters(first.text))
+    if hint and hint.name in names.SETTINGS and not _has(layout, hint.name):
+        raise first.error(f"{shown(first.text)}: unknown setting; {hint.advice}")
