@@ -48,8 +48,8 @@ def test_every_case_is_stored(study):
 
 def test_stored_optimal_costs_are_as_accurate_as_the_book_says():
     for row in stored_rows("optimal-costs.csv"):
-        error = float(row["upper"]) - float(row["lower"]) + float(row["grid_effect"])
-        assert error <= optimal_costs.tolerance_for(int(row["example"])) * float(row["cost"])
+        lower, cost, upper = (float(row[column]) for column in ("lower", "cost", "upper"))
+        assert lower < cost < upper <= 1.001 * lower
 
 
 def test_no_stored_rival_beats_the_stored_optimum():

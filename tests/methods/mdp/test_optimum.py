@@ -1,3 +1,5 @@
+import dataclasses
+import itertools
 import json
 
 import pytest
@@ -46,3 +48,20 @@ def test_its_json_object_holds_the_bounds_and_the_grid():
 def test_a_state_that_is_not_on_the_grid_is_refused(buffers, net):
     with pytest.raises(InputError, match=r"^(buffers|net_inventory): "):
         solve_mdp(line_of([2, 3])).works(buffers, net)
+
+
+def test_as_a_rule_it_acts_below_the_grid_as_at_the_edge():
+    line = line_of([2, 3], scv=0.5)
+    optimum = solve_mdp(line)
+    works, loaded = optimum._as_rule(line).works, ((1, 0), (1, 0))
+    for queue, net in itertools.product(range(1, 6), range(-8, 5)):
+        asked = tuple(works((queue,), net, loaded, machine, 0) for machine in (0, 1))
+        assert asked == optimum.works([queue], net)
+    assert works((1,), -9999, ((0, 1), (0, 1)), 1, 1)
+
+
+@pytest.mark.parametrize("change", [{"mean_times": [2, 2]}, {"scv": 2}, {"servers": 2}])
+def test_as_a_rule_it_refuses_other_machines(change):
+    line = line_of([2, 3])
+    with pytest.raises(InputError, match=r"^optimum: "):
+        solve_mdp(line)._as_rule(dataclasses.replace(line, **change))
