@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 from matplotlib.figure import Figure
+from PIL import Image
 
 from basestock.presentation.publishing.agreement import agree
 from basestock.presentation.publishing.comparison import Comparison
@@ -55,6 +56,14 @@ def test_a_result_that_no_chapter_wrote_was_not_reproduced():
 @pytest.mark.parametrize("change", [{"title": "Example 18"}, {"colour": "black"}, {"cost": 22.2}])
 def test_a_visible_change_to_a_figure_counts(change):
     assert not agree(".png", picture(), picture(**change))
+
+
+@pytest.mark.parametrize(("pixels", "expected"), [(4, True), (40, False)])
+def test_a_palette_may_shift_a_few_pixels(pixels, expected):
+    image, file = Image.open(io.BytesIO(picture())), io.BytesIO()
+    image.paste("#c8c8c8", (2, 2, 2 + pixels, 3))
+    image.save(file, format="png")
+    assert agree(".png", picture(), file.getvalue()) is expected
 
 
 @pytest.mark.parametrize(

@@ -20,7 +20,8 @@ _NUMBER = re.compile(r"([-+]?\d+(?:\.\d*)?(?:[eE][-+]?\d+)?)")
 _PRINTED = re.compile(r"((?<![\w.])[-+−]?\d+\.\d+(?:e[-+]?\d+)?)")
 _VERSION = re.compile(r"(?<=\| )\d+\.\d+\.\d+[\w.]*(?= +\|)")
 _TIPPED_SHARE = 0.02  # of a text's numbers, how many may have been rounded the other way
-_SHADES = 24  # of 255; a figure's palette is fitted afresh each time
+# A figure's palette is fitted afresh each time, which shifts shades, and a few at edges further.
+_SHADES, _STRAY_SHADES, _STRAY_PIXELS = 24, 96, 12
 
 
 def differences(suffix: str, committed: bytes, current: bytes) -> list[str]:
@@ -125,7 +126,8 @@ def _same_picture(old: bytes, new: bytes) -> bool:
         shades = np.asarray(one, np.int16)
         darkest = np.asarray(other.filter(ImageFilter.MinFilter(3)), np.int16)
         lightest = np.asarray(other.filter(ImageFilter.MaxFilter(3)), np.int16)
-        return bool(((darkest - _SHADES <= shades) & (shades <= lightest + _SHADES)).all())
+        excess = np.maximum(darkest - shades, shades - lightest).max(axis=2)
+        return bool(excess.max() <= _STRAY_SHADES and (excess > _SHADES).sum() <= _STRAY_PIXELS)
 
     a, b = (Image.open(io.BytesIO(data)).convert("RGB") for data in (old, new))
     return a.size == b.size and within(a, b) and within(b, a)
