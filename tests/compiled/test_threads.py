@@ -1,5 +1,8 @@
 """Results are the same to the last bit, however the work is shared out."""
 
+import functools
+import multiprocessing
+import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import numba
@@ -24,13 +27,16 @@ def optimum():
 def test_parallel_sweeps_equal_serial_ones(module, solve, monkeypatch):
     serial = solve()
     monkeypatch.setattr(f"basestock.methods.{module}.workers_for", lambda states: 3)
-    cores = numba.get_num_threads()
-    # Threads that spin at every front would crawl on a busy machine; the split is what matters.
-    numba.set_num_threads(1)
-    try:
-        assert solve() == serial
-    finally:
-        numba.set_num_threads(cores)
+    assert solve() == serial
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux forks safely")
+def test_a_forked_pool_works_after_a_threaded_solve(monkeypatch):
+    monkeypatch.setattr("basestock.methods.mdp.iteration.workers_for", lambda states: 2)
+    solve = functools.partial(solve_mdp, example(42), grid=Grid(5, 18, 5))
+    before = solve().cost
+    with multiprocessing.get_context("fork").Pool(1) as pool:
+        assert pool.apply_async(solve).get(timeout=120).cost == before
 
 
 def test_callers_on_several_threads_get_the_serial_answers():

@@ -24,9 +24,11 @@ DRIFTED = 1
 @options.precision
 def reproduce(out: Path | None, examples: str, seed: int, precision: float) -> None:
     """Re-execute every chapter, and build the site."""
-    from basestock.presentation import publishing
+    from basestock.presentation.publishing.commands import rebuild
 
-    click.echo(publishing.reproduce(out, examples, seed, precision))
+    site, verdict = rebuild(out, examples, seed, precision)
+    click.echo(site)
+    click.echo(verdict, err=True)
 
 
 @click.command()

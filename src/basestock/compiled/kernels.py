@@ -18,21 +18,12 @@ inlined = numba.njit(inline="always")
 
 
 def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
-    options = {"nogil": True, "fastmath": {"contract"}, "error_model": "numpy"}
-    return _cached(function, options)
-
-
-def parallel_kernel(function: Callable[..., Any]) -> Callable[..., Any]:
-    return _cached(function, {"parallel": True})
-
-
-def _cached(function: Callable[..., Any], options: dict[str, Any]) -> Callable[..., Any]:
     """Numba watches only a function's own file, though it compiles in code from others.
 
     It names the cache after the function, so a digest of those others goes into that name.
     """
     function.__qualname__ += f"_{_imports_digest(function)}"
-    compiled = numba.njit(**options)(function)
+    compiled: Any = numba.njit(nogil=True, fastmath={"contract"}, error_model="numpy")(function)
     if compiled is function:
         return _refusal(function)
     compiled._cache = cache_for(function)

@@ -2,11 +2,10 @@
 
 from typing import Any, NamedTuple
 
-import numba
 import numpy as np
 
-from basestock.compiled import lanes
-from basestock.compiled.kernels import inlined, kernel, parallel_kernel
+from basestock.compiled import lanes, relay
+from basestock.compiled.kernels import inlined, kernel
 from basestock.compiled.lanes import WIDTH, load, store
 from basestock.methods.markov.chain import Chain
 
@@ -84,10 +83,15 @@ def sweep_rows(
             above = lanes.repeat(balanced, 0)
 
 
-@parallel_kernel
-def sweep_fronts(
-    fronts: np.ndarray,
-    workers: int,
+def sweep_fronts(fronts: np.ndarray, workers: int, *arguments: Any) -> None:
+    """`sweep_rows` on every core; the result does not depend on their number."""
+    relay.run(_sweep_pieces, fronts, workers, *arguments)
+
+
+@kernel
+def _sweep_pieces(
+    pieces: np.ndarray,
+    progress: np.ndarray,
     mass: np.ndarray,
     moves: Inflows,
     speed: np.ndarray,
@@ -95,12 +99,10 @@ def sweep_fronts(
     demand: float,
     decay: float,
 ) -> None:
-    """`sweep_rows` on every core; the result does not depend on their number."""
-    for front in range(len(fronts) - 1):
-        start, size = fronts[front], fronts[front + 1] - fronts[front]
-        for worker in numba.prange(workers):
-            first, last = start + size * worker // workers, start + size * (worker + 1) // workers
-            sweep_rows(np.int64(first), np.int64(last), mass, moves, speed, stay, demand, decay)
+    piece = relay.take(pieces, progress)
+    while piece >= 0:
+        sweep_rows(pieces[piece, 0], pieces[piece, 1], mass, moves, speed, stay, demand, decay)
+        piece = relay.finish_and_take(pieces, progress)
 
 
 @kernel

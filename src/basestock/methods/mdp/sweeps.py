@@ -7,12 +7,11 @@ Each pass is compiled once for the serial floor and once for the general one.
 import functools
 from typing import Any
 
-import numba
 import numpy as np
 from numba import extending
 
-from basestock.compiled import lanes
-from basestock.compiled.kernels import kernel, parallel_kernel
+from basestock.compiled import lanes, relay
+from basestock.compiled.kernels import kernel
 from basestock.compiled.lanes import WIDTH, if_less, load, store
 from basestock.methods.mdp.general import GeneralMoves
 from basestock.methods.mdp.problem import Tables
@@ -96,16 +95,21 @@ def improve_rows(start: int, stop: int, values: np.ndarray, tables: Tables, gain
             below = lanes.repeat(value, 7)
 
 
-@parallel_kernel
 def improve_fronts(
     fronts: np.ndarray, workers: int, values: np.ndarray, tables: Tables, gain: float
 ) -> None:
     """`improve_rows` on every core; the result does not depend on their number."""
-    for front in range(len(fronts) - 2, -1, -1):
-        start, size = fronts[front], fronts[front + 1] - fronts[front]
-        for worker in numba.prange(workers):
-            first, last = start + size * worker // workers, start + size * (worker + 1) // workers
-            improve_rows(np.int64(first), np.int64(last), values, tables, gain)
+    relay.run(_improve_pieces, fronts, workers, values, tables, gain, step=-1)
+
+
+@kernel
+def _improve_pieces(
+    pieces: np.ndarray, progress: np.ndarray, values: np.ndarray, tables: Tables, gain: float
+) -> None:
+    piece = relay.take(pieces, progress)
+    while piece >= 0:
+        improve_rows(pieces[piece, 0], pieces[piece, 1], values, tables, gain)
+        piece = relay.finish_and_take(pieces, progress)
 
 
 @kernel
