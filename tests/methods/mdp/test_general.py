@@ -82,7 +82,7 @@ def test_the_general_floor_agrees_with_the_serial_fast_path(seed, monkeypatch):
     "line",
     [
         Line([2, 3], [1, 3], 5, 5, **FAILING),
-        Line([2, 3], [1, 3], 5, 5, mean_time_to_failure=[9e3, 0], mean_time_to_repair=[150, 0]),
+        Line([2, 3], [1, 3], 5, 5, mean_time_to_failure=[5e3, 0], mean_time_to_repair=[70, 0]),
         line_of([2, 4], max_backorders=90, lost_sale_cost=10),
         Line([2, 3], [1, 3], 0.01, 5, max_backorders=90, lost_sale_cost=0.1),
         line_of([3, 7], max_backorders=0, lost_sale_cost=300),
@@ -114,6 +114,19 @@ def test_nothing_is_made_if_a_lost_sale_costs_less_than_a_job():
     optimum = solve_mdp(dataclasses.replace(LOST_SALES, lost_sale_cost=1))
     assert optimum.performance.lost_sale_cost == pytest.approx(1 / 5) == optimum.performance.cost
     assert optimum.works([0, 0], 0) == (False, False, False)
+
+
+@pytest.mark.parametrize(
+    ("line", "cost"),
+    [
+        (Line([6], [1], 0, 5, max_backorders=1000, lost_sale_cost=50), 50 * (1 / 5 - 1 / 6)),
+        (Line([3, 4], [1, 2], 0, 5, max_backorders=300, lost_sale_cost=1), 1 / 5),
+    ],
+    ids=["it cannot keep up", "it makes nothing"],
+)
+def test_a_line_that_stays_deep_in_free_backlog_pays_for_what_it_does_not_make(line, cost):
+    optimum = solve_mdp(line)
+    assert optimum.lower < cost < optimum.upper
 
 
 def test_an_assembly_waits_for_the_missing_part_and_has_it_made():

@@ -8,6 +8,7 @@ lower bound charges every move a tiny toll, and the upper bound pays it out. The
 a finished good passes through limit the moves per demand, and so what the tolls can add up to.
 """
 
+import itertools
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -49,8 +50,8 @@ def solve(problem: Problem, gap: float, start: Solution | None = None) -> Soluti
     # From the empty line a sweep spans one job's passage, and longer if the policy idles first.
     span = 1 + line.demand_rate * sum(completion_times(line)[0])
     with single_threaded_blas():
-        for caution in (2, 10, 100):
-            if solution := _iterate(problem, gap, start, gain_step=1 / (caution * span)):
+        for caution, anchor in itertools.product((2, 10, 100), _anchors(problem)):
+            if solution := _iterate(problem, gap, start, anchor, 1 / (caution * span)):
                 return solution
     raise TooLargeError(
         "the optimal policy does not converge: the load is too high, or the times or costs are "
@@ -58,15 +59,26 @@ def solve(problem: Problem, gap: float, start: Solution | None = None) -> Soluti
     )
 
 
+def _anchors(problem: Problem) -> list[int]:
+    """Levels at which to read the gain. That fails far from where the line spends its time.
+
+    With lost sales it stays at the bottom if it cannot keep up, or if making nothing is best.
+    """
+    line, no_stock = problem.line, problem.grid.max_backlog
+    if line.max_backorders != no_stock or no_stock == 0:
+        return [no_stock]
+    return [0, no_stock] if line.load > 1 else [no_stock, 0]
+
+
 def _iterate(
-    problem: Problem, gap: float, start: Solution | None, gain_step: float
+    problem: Problem, gap: float, start: Solution | None, anchor: int, gain_step: float
 ) -> Solution | None:
     """None when the gain overshoots and the values diverge, or when rounding stops progress."""
     # The gain rides in the last entry, so that it is extrapolated with the values.
     point = np.zeros(problem.shape[0] * problem.shape[1] + 1)
     values = point[:-1].reshape(problem.shape)
     sweep = _sweeper(problem, values)
-    demand, empty_line = problem.tables.demand, (0, problem.grid.max_backlog)
+    demand, empty_line = problem.tables.demand, (0, anchor)
     done = 0
     if start is None:
         values[:] = backlog_value(problem.line, np.maximum(-problem.net_inventory, 0))
