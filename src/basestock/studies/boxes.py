@@ -1,0 +1,135 @@
+r"""Look at every base-stock policy, by ruling out whole boxes of levels at once.
+
+Let X_i be the stock downstream of machine i less the backlog B, and h_0 = 0. The cost is
+
+    Σ (h_i - h_{i-1})·X_i + (π + h_m)·B.
+
+On the same draws, raising any level delays no job anywhere: each X_i rises, and B falls. So no
+policy in a box is cheaper than that sum with each term taken at its cheaper corner.
+
+Machine 1 is idle for the share 1 - ρ_1 of the time, and only when T1 units lie downstream. So a
+policy costs at least min(h)·(1 - ρ_1)·T1, which leaves finitely many to look at.
+"""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import accumulate
+from typing import NamedTuple
+
+import numpy as np
+
+from basestock.methods import exact
+from basestock.methods.simulation import estimate
+from basestock.methods.simulation.settling import warm_up_demands
+from basestock.model.errors import UnstablePolicyError
+from basestock.model.line import Line
+from basestock.model.policy import Policy
+from basestock.model.results import Result
+from basestock.search.pricing import batched_runs
+
+STANDARD_ERRORS = 5  # by which a simulated bound must exceed the claimed best's cost
+_RUN_LENGTHS = (4_000, 40_000)  # demands in each replication; the survivors meet the longer run
+
+Levels = tuple[int, ...]
+
+
+class Box(NamedTuple):
+    lowest: Levels
+    highest: Levels
+
+    def halves(self) -> list["Box"]:
+        """Cut across the widest side. Each half is trimmed to the levels that are in order."""
+        widths = np.subtract(self.highest, self.lowest)
+        side = int(widths.argmax())
+        cut = self.lowest[side] + int(widths[side]) // 2
+        top = (*self.highest[:side], cut, *self.highest[side + 1 :])
+        bottom = (*self.lowest[:side], cut + 1, *self.lowest[side + 1 :])
+        return [
+            Box(self.lowest, tuple(accumulate(top, min))),
+            Box(tuple(accumulate(bottom[::-1], max))[::-1], self.highest),
+        ]
+
+
+@dataclass(frozen=True)
+class Sweep:
+    ceiling: int  # no higher T1 can match the claimed cost
+    policies: int  # up to the ceiling
+    ruled_out: list[Box]  # by simulation
+    exact_costs: dict[Levels, float]  # of all the policies left
+
+    @property
+    def best(self) -> Levels:
+        """The smallest levels win a tie, as in the searches."""
+        limit = min(self.exact_costs.values()) * (1 + 1e-6)
+        return min(levels for levels, cost in self.exact_costs.items() if cost <= limit)
+
+
+def sweep(line: Line, claimed: Result, seed: int) -> Sweep:
+    """Challenge an exact `base-stock` or `conwip` result with every other policy of its kind."""
+    assert claimed.policy is not None and claimed.policy.kind in ("base-stock", "conwip")
+    kind, size = claimed.policy.kind, len(claimed.targets)
+    idle = 1 - line.mean_times[0] * line.demand_rate
+    ceiling = max(math.floor(claimed.cost / (min(line.holding_costs) * idle)), claimed.targets[0])
+    # A level of 0 stops the line for good, unless it is the finished-goods target.
+    left = [Box((1,) * (size - 1) + (int(size == 1),), (ceiling,) * size)]
+    ruled_out: list[Box] = []
+    for purpose, demands in enumerate(_RUN_LENGTHS):
+        corners = _Corners(line, kind, estimate.stream(seed, purpose), ceiling, demands)
+        boxes, left = left, []
+        while boxes:
+            corners.simulate([claimed.targets, *(corner for box in boxes for corner in box)])
+            smaller = []
+            for box in boxes:
+                if corners.is_dearer(box, claimed.targets):
+                    ruled_out.append(box)
+                elif box.lowest == box.highest:
+                    left.append(box)
+                else:
+                    smaller += box.halves()
+            boxes = smaller
+    rivals = sorted({box.lowest for box in left} - {claimed.targets})
+    costs = {levels: _exact_cost(line, Policy(levels, kind)) for levels in rivals}
+    policies = math.comb(ceiling + size, size)
+    return Sweep(ceiling, policies, ruled_out, {claimed.targets: claimed.cost} | costs)
+
+
+def cost_terms(line: Line, stocks: np.ndarray, backlog: np.ndarray) -> np.ndarray:
+    """[term, replication]: the sum's terms, from the mean stock after each machine."""
+    echelons = stocks[::-1].cumsum(axis=0)[::-1] - backlog
+    added_value = np.diff(line.holding_costs, prepend=0)
+    shortage = (line.backorder_cost + line.holding_costs[-1]) * backlog
+    return np.vstack([added_value[:, None] * echelons, shortage])
+
+
+class _Corners:
+    """The cost terms of any levels, all on the same draws."""
+
+    def __init__(
+        self, line: Line, kind: str, seed: np.random.SeedSequence, ceiling: int, demands: int
+    ) -> None:
+        self._line, self._kind, self._seed, self._demands = line, kind, seed, demands
+        self._warm_up = warm_up_demands(line, Policy(ceiling, "conwip"), line.load)
+        self._terms: dict[Levels, np.ndarray] = {}
+
+    def simulate(self, corners: Iterable[Levels]) -> None:
+        policies = [Policy(levels, self._kind) for levels in set(corners) - self._terms.keys()]
+        for runs in batched_runs(self._line, policies, self._seed):
+            means = runs.warm_up(self._warm_up).advance(self._demands).means()
+            for policy, rows in zip(runs.policies, means * self._line.demand_rate, strict=True):
+                machines = self._line.machines
+                self._terms[policy.targets] = cost_terms(
+                    self._line, rows[:machines], rows[machines]
+                )
+
+    def is_dearer(self, box: Box, claimed: Levels) -> bool:
+        bound = np.minimum(self._terms[box.lowest], self._terms[box.highest]).sum(axis=0)
+        excess = bound - self._terms[claimed].sum(axis=0)
+        return bool(excess.mean() > STANDARD_ERRORS * excess.std(ddof=1) / math.sqrt(len(excess)))
+
+
+def _exact_cost(line: Line, policy: Policy) -> float:
+    try:
+        return exact.evaluate(line, policy).cost
+    except UnstablePolicyError:
+        return math.inf
