@@ -4,12 +4,18 @@ import itertools
 
 from basestock.methods.mdp.problem import Grid
 from basestock.methods.mdp.solver import solve_mdp
+from basestock.model.line import Line
 from basestock.paper import published
 from basestock.paper.rows import Row, percent_above
 
 WIP_LIMITS = (6, 10, 15, 20)
 BACKLOG_LIMITS = (10, 15, 20, 30, 50)
 STOCK_LIMIT = 12
+
+
+def machine_1_charge(line: Line) -> float:
+    """What any stable policy would pay more, if the job in process on machine 1 cost h_1."""
+    return line.holding_costs[0] * line.mean_times[0] * line.demand_rate
 
 
 def costs_by_grid(number: int) -> list[Row]:
@@ -19,5 +25,7 @@ def costs_by_grid(number: int) -> list[Row]:
     for wip, backlog in itertools.product(WIP_LIMITS, BACKLOG_LIMITS):
         cost = solve_mdp(line, grid=Grid(wip, backlog, STOCK_LIMIT), tolerance=1e-4).cost
         row = {"example": number, "max_wip": wip, "max_backlog": backlog, "cost": cost}
-        rows.append(row | {"gap_pct": percent_above(printed, cost)})
+        row["gap_pct"] = percent_above(printed, cost)
+        row["charged_gap_pct"] = percent_above(printed, cost + machine_1_charge(line))
+        rows.append(row)
     return rows

@@ -16,7 +16,8 @@ from basestock.methods.simulation.recursion import REPLICATIONS as LANES
 from basestock.methods.simulation.runs import Runs, half_width
 from basestock.model.policy import Policy
 from basestock.paper import published
-from basestock.paper.recomputed import Recomputed
+from basestock.paper.experiments.grids import machine_1_charge
+from basestock.paper.recomputed import Priced, Recomputed
 from basestock.paper.rows import Row, percent_above
 from basestock.search.pricing import Stability, settling_time
 from basestock.search.space import Levels, Space
@@ -37,8 +38,7 @@ class Noise:
 def rerun(record: Recomputed, seed: int) -> Noise:
     space = Space(published.example(record.number), "base-stock")
     candidates = _candidates(space, record.best.targets)
-    papers = (record.paper_best, record.paper_approximation, record.paper_conwip)
-    extra = [p.levels * (space.size // len(p.levels)) for p in papers]
+    extra = [p.levels * (space.size // len(p.levels)) for p in _published(record).values()]
     estimates = _estimates(space, [*candidates, *extra], record.best.targets, seed, record.number)
     truth = estimates[-1, : len(candidates)].mean(axis=1)
     best = candidates.index(record.best.targets)
@@ -48,13 +48,19 @@ def rerun(record: Recomputed, seed: int) -> Noise:
         for draws, table in (("shared", shared), ("independent", _unlinked(shared)))
     ]
     costs = []
-    for hours, samples in zip(HOURS, estimates[:, -len(papers) :], strict=True):
+    for hours, samples in zip(HOURS, estimates[:, -len(extra) :], strict=True):
         # The larger bias, in the paper's favour. The approximation picks no winner.
         bias = min(0.0, *(row["bias_pct"] for row in picks if row["hours"] == hours))
-        for name, policy, sample in zip(_POLICIES, papers, samples, strict=True):
-            judged = _judged(record.number, name, policy.cost, sample, bias * (name != "approx"))
-            costs.append({"hours": hours, **judged})
+        for name, sample in zip(_POLICIES, samples, strict=True):
+            costs.append(
+                {"hours": hours, **_judged(record, name, sample, bias * (name != "approx"))}
+            )
     return Noise(picks, costs)
+
+
+def _published(record: Recomputed) -> dict[str, Priced]:
+    priced = record.paper_best, record.paper_approximation, record.paper_conwip
+    return dict(zip(_POLICIES, priced, strict=True))
 
 
 def _candidates(space: Space, centre: Levels) -> list[Levels]:
@@ -69,17 +75,16 @@ def _estimates(
     """[length of day, policy, repeat]: the mean cost of 20 replications."""
     distinct = sorted(set(levels))
     policies, warm_up = [Policy(t) for t in distinct], settling_time(space, centre)
-    batches = [
-        list(_time_averages(Runs(space.line, policies, estimate.stream(seed, number, k)), warm_up))
-        for k in range(REPEATS * REPLICATIONS // LANES)
-    ]
+    runs = Runs(space.line, policies, estimate.stream(seed, number)).warm_up(warm_up)
+    # One warm-up serves all: the lanes run on, and a repeat takes its replications from 20 lanes.
+    batches = [list(_time_averages(runs)) for _ in range(REPEATS * REPLICATIONS // LANES)]
     costs = np.concatenate(batches, axis=2).reshape(len(HOURS), len(distinct), REPEATS, -1)
     return costs.mean(axis=3)[:, [distinct.index(t) for t in levels]]
 
 
-def _time_averages(runs: Runs, warm_up: float) -> Iterator[np.ndarray]:
+def _time_averages(runs: Runs) -> Iterator[np.ndarray]:
     """Over the clock's time, as a general simulator reports them; ours divides by the mean time."""
-    start, interval = runs.warm_up(warm_up).last_demands(), runs.line.mean_demand_interval
+    start, interval = runs.warm_up(0).last_demands(), runs.line.mean_demand_interval
     for hours in HOURS:
         runs.advance(DAYS * hours * 60 / interval - runs.demands)
         yield runs.costs() * runs.demands * interval / (runs.last_demands() - start)
@@ -103,19 +108,22 @@ def _picks(table: np.ndarray, truth: np.ndarray, best: int) -> Row:
     return row
 
 
-def _judged(number: int, name: str, exact: float, sample: np.ndarray, bias: float) -> Row:
-    printed = published.published_costs(number)[name]
+def _judged(record: Recomputed, name: str, sample: np.ndarray, bias: float) -> Row:
+    """One published cost against the exact one, under three assumptions and the same limits.
+
+    `literal` lets a middle target stop its whole stage. `charged` does too, and also supposes
+    that the paper priced the job on machine 1.
+    """
+    printed = published.published_costs(record.number)[name]
+    exact, literal = (_published(r)[name].cost for r in (record, record.literal))
+    charge = machine_1_charge(published.example(record.number))
     tests = len(published.ALL_EXAMPLES) * len(_POLICIES)
     noise = 100 * sample.std(ddof=1) / sample.mean()
     reach = noise * stdtrit(REPEATS - 1, 1 - FALSE_ALARM / (2 * tests))
-    gap = percent_above(printed, exact)
-    return {
-        "example": number,
-        "policy": name,
-        "published": printed,
-        "exact": exact,
-        "gap_pct": gap,
-        "lowest_pct": bias - reach,
-        "highest_pct": reach,
-        "explained": bool(bias - reach <= gap <= reach),
-    }
+    row = {"example": record.number, "policy": name, "published": printed}
+    for prefix, cost in (("", exact), ("literal_", literal), ("charged_", literal + charge)):
+        gap = percent_above(printed, cost)
+        row |= {f"{prefix}exact": cost, f"{prefix}gap_pct": gap}
+        row |= {"lowest_pct": bias - reach, "highest_pct": reach}
+        row[f"{prefix}explained"] = bool(bias - reach <= gap <= reach)
+    return row

@@ -1,0 +1,84 @@
+"""How much of the paper's errors each supposed cause would explain."""
+
+import pandas as pd
+
+from basestock.methods.simulation.runs import half_width
+from basestock.paper.experiments.grids import machine_1_charge
+from basestock.paper.published import example
+from basestock.paper.rows import percent_above
+from basestock.paper.scorecard import COST_LIMITS
+from basestock.presentation.labels import listing
+
+# By the prefix of their columns: what a middle target stops, and the job on machine 1.
+_ASSUMPTIONS = {
+    "": ("the last machine", "free"),
+    "literal_": ("the whole stage", "free"),
+    "charged_": ("the whole stage", "priced"),
+}
+
+
+def with_charge(optima: pd.DataFrame) -> pd.DataFrame:
+    """Table 1's gaps again, with the job on machine 1 priced."""
+    charges = [machine_1_charge(example(number)) for number in optima["example"]]
+    gaps = percent_above(optima["paper_cost"], optima["cost"] + charges)
+    return optima.assign(charged_gap_pct=gaps)
+
+
+def closest_fits(grids: pd.DataFrame, stops: pd.DataFrame, optima: pd.DataFrame) -> pd.DataFrame:
+    """For each cause, the one setting that brings all of Table 1 nearest."""
+    grid = "WIP " + grids["max_wip"].astype(str) + ", backlog " + grids["max_backlog"].astype(str)
+    causes = {
+        "none": optima.assign(setting="–"),
+        "small grid": grids.assign(setting=grid),
+        "early stop": stops.assign(setting=stops["stop"]),
+    }
+    rows = []
+    for column, job in (("gap_pct", "free"), ("charged_gap_pct", "priced")):
+        for cause, frame in causes.items():
+            errors = frame[column].abs().groupby(frame["setting"])
+            setting = errors.mean().idxmin()
+            closest = errors.get_group(setting)
+            rows.append(
+                {
+                    "machine_1": job,
+                    "cause": cause,
+                    "setting": setting,
+                    "mean_gap_pct": closest.mean(),
+                    "worst_gap_pct": closest.max(),
+                    "agree": (closest <= COST_LIMITS[0]).sum(),
+                }
+            )
+    return pd.DataFrame(rows)
+
+
+def mean_gaps(costs: pd.DataFrame) -> pd.DataFrame:
+    """Published above exact costs: the mean over the examples, with its 95% interval."""
+    rows = []
+    for prefix in ("literal_", "charged_"):
+        gaps = costs.pivot_table(f"{prefix}gap_pct", "example", "policy")
+        row = {"machine_1": _ASSUMPTIONS[prefix][1]}
+        for name, values in gaps.assign(curse=gaps["best"] - gaps["approx"]).items():
+            error = f" ± {half_width(values.to_numpy()):.1f}" if len(values) > 1 else ""
+            row[str(name)] = f"{values.mean():+.1f}{error}".replace("-", "−")
+        rows.append(row)
+    return pd.DataFrame(rows)
+
+
+def under(costs: pd.DataFrame, prefix: str) -> pd.DataFrame:
+    """The judged costs, with one assumption's columns under the plain names."""
+    return costs.assign(**{c: costs[prefix + c] for c in ("exact", "gap_pct", "explained")})
+
+
+def beyond_noise(costs: pd.DataFrame) -> pd.DataFrame:
+    rows = []
+    for prefix, (stops, job) in _ASSUMPTIONS.items():
+        for hours, day in costs.groupby("hours"):
+            beyond = day["example"][~day[f"{prefix}explained"]]
+            row = {"stops": stops, "machine_1": job, "hours": hours, "costs": len(beyond)}
+            rows.append(row | {"examples": listing(beyond.unique())})
+    return pd.DataFrame(rows)
+
+
+def unbroken(cell: str) -> str:
+    """A table format that keeps a value and its interval on one line."""
+    return cell.replace(" ", "\N{NO-BREAK SPACE}")
