@@ -5,7 +5,7 @@ import functools
 import joblib
 
 from basestock import solve_mdp
-from basestock.paper.long_studies.optimal_costs import optimal_cost, tolerance_for
+from basestock.paper.long_studies.optimal_costs import optimal_cost
 from basestock.paper.published import SOLVED_IN_PAPER
 from basestock.paper.rows import Row
 from basestock.studies.workers import afresh
@@ -24,9 +24,9 @@ def measure() -> Report:
     with joblib.parallel_config(n_jobs=_CORES):
         starting = timed(lambda: list(afresh(warm_up, ["mdp"] * _CORES))).wall
         solves, _, wall = timed(lambda: list(afresh(_solve, SOLVED_IN_PAPER)))
-    grown = next(s.value["cost"] for s in solves if s.value["example"] == _CHECKED_EXAMPLE)
-    allowed = tolerance_for(_CHECKED_EXAMPLE) * reference
-    check_agreement("the grown and the fixed grid", grown, reference, allowed)
+    grown = next(s.value for s in solves if s.value["example"] == _CHECKED_EXAMPLE)
+    middle, reach = (grown["upper"] + grown["lower"]) / 2, (grown["upper"] - grown["lower"]) / 2
+    check_agreement("the grown grid's bounds and the fixed grid", middle, reference, reach)
     slowest = max(solves, key=lambda solve: solve.cpu)
     rows = table(
         ["", "Time"],

@@ -39,6 +39,7 @@ def random_line(seed):
     "line",
     [
         example(18),
+        pytest.param(Line([3, 3], [1, 3], 5, 5), id="the formulation's"),
         pytest.param(Line([4.5, 4.2], [1, 3], 5, 5), id="high load"),
         pytest.param(Line([4.14, 4.5], [0.124, 0.942], 0.166, 5, 0.5), id="slow to settle"),
         pytest.param(Line([2, 3], [1, 3], 0.03, 5), id="cheap backorders"),
