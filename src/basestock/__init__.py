@@ -10,12 +10,13 @@ from basestock.files.line_file import read_line
 from basestock.model.errors import BasestockError, InputError, TooLargeError, UnstablePolicyError
 from basestock.model.line import Line
 from basestock.model.policy import Policy
-from basestock.model.results import Result, SearchResult
+from basestock.model.results import Capacity, Result, SearchResult
+from basestock.model.rules import State
 from basestock.paper.published import example
 
 if TYPE_CHECKING:
     from basestock.methods.approximation.reading import Reading
-    from basestock.methods.evaluation import evaluate
+    from basestock.methods.evaluation import capacity, evaluate
     from basestock.methods.mdp.optimum import Optimum
     from basestock.methods.mdp.problem import Grid
     from basestock.methods.mdp.solver import solve_mdp
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "BasestockError",
+    "Capacity",
     "Grid",
     "InputError",
     "Line",
@@ -31,8 +33,10 @@ __all__ = [
     "Reading",
     "Result",
     "SearchResult",
+    "State",
     "TooLargeError",
     "UnstablePolicyError",
+    "capacity",
     "evaluate",
     "example",
     "optimize",
@@ -45,6 +49,7 @@ _SOLVERS = {
     "Grid": "methods.mdp.problem",
     "Optimum": "methods.mdp.optimum",
     "Reading": "methods.approximation.reading",
+    "capacity": "methods.evaluation",
     "evaluate": "methods.evaluation",
     "optimize": "search.optimization",
     "solve_mdp": "methods.mdp.solver",

@@ -50,7 +50,8 @@ def test_costs_may_differ_by_eighteen_orders_of_magnitude(method):
     [
         (example(8), "base-stock", (8, 5), "exact"),
         (example(8), "net-conwip", 8, "exact"),
-        (example(42), "net-conwip", 8, "simulation"),
+        (example(42), "net-conwip", 8, "exact"),
+        (example(39), "net-conwip", 8, "simulation"),
         (line_of([2, 3], scv=0), "base-stock", (4, 2), "simulation"),
         (line_of([2] * 12), "conwip", 20, "simulation"),
         (line_of([2] * 7 + [4.9]), "conwip", 30, "refined"),

@@ -44,7 +44,7 @@ def refusal(error, *arguments, **options):
     ],
 )
 def test_an_unstable_policy_has_no_cost(method, line, targets, monkeypatch):
-    monkeypatch.setattr("basestock.methods.simulation.settling._MAX_STEPS", 1e7)
+    monkeypatch.setattr("basestock.methods.stability._MAX_STEPS", 1e7)
     assert "raise the WIP limits" in refusal(UnstablePolicyError, line, targets, method=method)
 
 

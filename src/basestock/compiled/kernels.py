@@ -14,10 +14,25 @@ from numba.extending import is_jitted
 from basestock.compiled.cache import cache_for
 from basestock.model.errors import BasestockError
 
+# Counting references to its arrays would take a loop over events ten times its own work.
+_UNCOUNTED: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False}
+_NO_WRAPPERS: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+
 inlined = numba.njit(inline="always")
+# Part of a `branching_kernel`, which Python must not call. LLVM inlines it sooner than Numba would.
+branching_step = numba.njit(forceinline=True, **_NO_WRAPPERS, **_UNCOUNTED)
 
 
 def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
+    return _cached(function, {"nogil": True, "fastmath": {"contract"}, "error_model": "numpy"})
+
+
+def branching_kernel(function: Callable[..., Any]) -> Callable[..., Any]:
+    """For a loop with many branches, which allocates nothing."""
+    return _cached(function, _UNCOUNTED)
+
+
+def _cached(function: Callable[..., Any], options: dict[str, Any]) -> Callable[..., Any]:
     """Numba watches only a function's own file, though it compiles in code from others.
 
     It names the cache after the function, so a digest of those others goes into that name.

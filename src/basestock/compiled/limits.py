@@ -14,7 +14,6 @@ from basestock.model.errors import TooLargeError
 
 GIGABYTE = 2**30
 MAX_BYTES = 12 * GIGABYTE
-MAX_PHASES_PER_MACHINE = 100
 MEMORY_LIMIT = "MEM_LIMIT"  # in bytes; JupyterHub and Binder set it
 
 _MEMBERSHIP = Path("/proc/self/cgroup")

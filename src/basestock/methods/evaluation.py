@@ -1,35 +1,48 @@
 """One entry to every method, and the rule by which `auto` chooses among them."""
 
+import contextlib
 import functools
 import math
 from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Any, TypeAlias
 
-from basestock.compiled.limits import MAX_PHASES_PER_MACHINE
-from basestock.methods import exact, product_form
+from basestock.methods import exact, product_form, stability
 from basestock.methods.approximation import refined, virtual_machines
 from basestock.methods.approximation.reading import Reading
-from basestock.methods.approximation.scope import APPROXIMATED_KINDS
+from basestock.methods.approximation.scope import covers
+from basestock.methods.chain.cut_offs import likely_states
+from basestock.methods.markov import policies
 from basestock.methods.markov.solver import DENSE_STATES
 from basestock.methods.simulation import estimate
-from basestock.model.errors import InputError
-from basestock.model.line import Line
+from basestock.model.errors import InputError, TooLargeError
+from basestock.model.events import has_phases
+from basestock.model.line import Line, check_line
 from basestock.model.options import DEFAULT_PRECISION, DEFAULT_SEED, METHODS
-from basestock.model.policy import NET_KINDS, Policy, check_fits
+from basestock.model.policy import Policy, Rule, check_fits, gates, policy_for
 from basestock.model.quoting import shown
-from basestock.model.results import Result
+from basestock.model.results import Capacity, Result
+from basestock.model.rules import StartRule
 
-Evaluator = Callable[[Line, Policy], Result]
+if TYPE_CHECKING:
+    from basestock.methods.mdp.optimum import Optimum
+    from basestock.model.rules import State
+
+Evaluator = Callable[[Line, Rule], Result]
+Targets: TypeAlias = "int | Sequence[int] | Policy | Optimum | Callable[[State, int], bool]"
 
 AUTO_EXACT_STATES = 40_000
+_STATES_PER_FLOOR_STATE = 10  # of the general chain, for equal work
 # Above this load a simulation needs over a minute to tell neighbouring levels apart.
 AUTO_SIMULATION_LOAD = 0.95
 
 
 def evaluate(
     line: Line,
-    targets: int | Sequence[int],
+    targets: Targets,
     policy: str = "base-stock",
     *,
+    weights: Sequence[float] | None = None,
+    upstream_weights: Sequence[float] | None = None,
     method: str = "auto",
     seed: int = DEFAULT_SEED,
     precision: float = DEFAULT_PRECISION,
@@ -39,8 +52,12 @@ def evaluate(
 
     Args:
         line: The line.
-        targets: The policy's levels; see `Policy`.
-        policy: `base-stock`, `conwip`, `kanban`, `classical-base-stock` or `net-conwip`.
+        targets: The policy's levels. Or the whole rule: a `Policy`, an `Optimum`, or a function
+            of a `State` and a machine that says whether it may start a job.
+        policy: `base-stock`, `stage-base-stock`, `conwip`, `kanban`, `classical-base-stock`,
+            `net-conwip` or `weighted`.
+        weights: For `weighted`; see `Policy`.
+        upstream_weights: For `weighted`; see `Policy`.
         method: `exact`, `simulation`, `approximation` (the paper's), `refined`, or `auto`, which
             chooses by size. The result says which was used.
         seed: For simulation. Policies evaluated with one seed see the same random times.
@@ -52,14 +69,44 @@ def evaluate(
         UnstablePolicyError: The policy cannot keep up with demand.
         TooLargeError: The method cannot solve a problem of this size.
     """
-    rule = Policy(targets, policy)
-    check_fits(line, rule)
+    rule = _rule(line, targets, policy, weights=weights, upstream_weights=upstream_weights)
     check_options(method, seed, precision, reading)
-    if method == "auto":
-        method = automatic_method(line, rule)
-    if method == "simulation":
-        return estimate.evaluate(line, rule, estimate.stream(seed), precision)
-    return evaluator(method, reading)(line, rule)
+    chosen = automatic_method(line, rule) if method == "auto" else method
+    if method == "auto" and chosen == "exact":
+        with contextlib.suppress(TooLargeError):  # the general chain's size was only a guess
+            return exact.evaluate(line, rule, 4 * _STATES_PER_FLOOR_STATE * AUTO_EXACT_STATES)
+    elif chosen != "simulation":
+        return evaluator(chosen, reading)(line, rule)
+    return estimate.evaluate(line, rule, estimate.stream(seed), precision)
+
+
+def capacity(
+    line: Line,
+    targets: Targets,
+    policy: str = "base-stock",
+    *,
+    seed: int = DEFAULT_SEED,
+    precision: float = DEFAULT_PRECISION,
+) -> Capacity:
+    """The most that the line can make under a policy, whether or not that meets its demand.
+
+    The arguments are those of `evaluate`. The answer is exact where the floor has few states.
+    """
+    estimate.check_precision(precision)
+    return stability.capacity(line, _rule(line, targets, policy), estimate.stream(seed), precision)
+
+
+def _rule(line: Line, targets: Any, kind: str, **weights: Sequence[float] | None) -> Rule:
+    check_line(line)
+    if not (callable(targets) or isinstance(targets, Policy) or hasattr(targets, "_as_rule")):
+        return policy_for(line, targets, kind, **weights)
+    is_named = not isinstance(kind, str) or kind != "base-stock"
+    if is_named or any(given is not None for given in weights.values()):
+        raise InputError("policy: the second argument is already a whole rule; leave out the rest")
+    if isinstance(targets, Policy):
+        check_fits(line, targets)
+        return targets
+    return StartRule(targets) if callable(targets) else targets._as_rule(line)
 
 
 def check_options(method: str, seed: int, precision: float, reading: Reading | None) -> None:
@@ -81,20 +128,21 @@ def evaluator(method: str, reading: Reading | None = None) -> Evaluator:
     return exact.evaluate if method == "exact" else refined.evaluate
 
 
-def automatic_method(line: Line, policy: Policy, exact_states: float = AUTO_EXACT_STATES) -> str:
+def automatic_method(line: Line, policy: Rule, exact_states: float = AUTO_EXACT_STATES) -> str:
     """Exact where that is quick; else simulation, unless the load makes that too slow."""
-    if min(line.scv) * MAX_PHASES_PER_MACHINE < 1:
+    if not has_phases(line):
         return "simulation"
-    if policy.kind in NET_KINDS:
-        return "exact" if product_form.applies(line, policy) else "simulation"
-    states = exact.floor_states(line, policy)
-    if states <= DENSE_STATES or states * _sluggishness(line, policy) <= exact_states:
+    if product_form.applies(line, policy) or _is_quick_to_solve(line, policy, exact_states):
         return "exact"
-    too_slow = line.load > AUTO_SIMULATION_LOAD and policy.kind in APPROXIMATED_KINDS
-    return "refined" if too_slow else "simulation"
+    return "refined" if line.load > AUTO_SIMULATION_LOAD and covers(line, policy) else "simulation"
 
 
-def _sluggishness(line: Line, policy: Policy) -> float:
-    """Roughly how many times more work a state takes than on the paper's lines."""
-    factors = (policy.targets[0] / 20, 0.2 / (1 - line.load), max(line.scv) / 2)
-    return math.prod(max(1.0, factor) for factor in factors)
+def _is_quick_to_solve(line: Line, rule: Rule, floor_states: float) -> bool:
+    if not policies.applies(line, rule):
+        return likely_states(line, rule, _STATES_PER_FLOOR_STATE * floor_states) < math.inf
+    states = policies.floor_states(line, rule)
+    # Roughly how many times more work a state takes than on the paper's lines.
+    first_level = rule.targets[0] if isinstance(rule, Policy) else gates(line, rule)[0].limit
+    factors = (first_level / 20, 0.2 / (1 - line.load), max(line.scv) / 2)
+    sluggishness = math.prod(max(1.0, factor) for factor in factors)
+    return states <= DENSE_STATES or states * sluggishness <= floor_states

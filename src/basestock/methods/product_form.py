@@ -7,23 +7,25 @@ sum of independent geometric variables, and net inventory is T - N.
 import numpy as np
 
 from basestock.compiled.kernels import kernel
-from basestock.model.errors import InputError
-from basestock.model.line import Line
-from basestock.model.policy import NET_KINDS, Policy, stage_targets
+from basestock.model.line import Line, extensions
+from basestock.model.policy import Rule, gates
 from basestock.model.results import Result, price
+from basestock.model.rules import demanded
 
 
-def applies(line: Line, policy: Policy) -> bool:
-    return policy.kind in NET_KINDS and len(set(policy.targets)) == 1 and set(line.scv) == {1}
+def applies(line: Line, rule: Rule) -> bool:
+    """The first gate must count net inventory, and no other may ever shut."""
+    if extensions(line) or set(line.scv) != {1} or not (own := gates(line, rule)):
+        return False
+    first = own[0]
+    return first.machine == 0 and all(
+        gate.is_plain and gate.milestone == demanded(line) and gate.limit >= first.limit
+        for gate in own
+    )
 
 
-def evaluate(line: Line, policy: Policy) -> Result:
-    level = stage_targets(line, policy)[0]
-    if not applies(line, policy):
-        raise InputError(
-            f"method: {policy.kind} has no WIP limit, so its cost is exact only with equal levels "
-            "and exponential times; use --method simulation"
-        )
+def evaluate(line: Line, policy: Rule) -> Result:
+    level = gates(line, policy)[0].limit
     loads = np.array(line.mean_times) * line.demand_rate
     queues = loads / (1 - loads)
     jobs, excess = _job_count(loads, level)

@@ -98,6 +98,19 @@ class SearchResult(Result):
     evaluations: int = 0
 
 
+@dataclass(frozen=True)
+class Capacity:
+    """The most that a line can make under a policy, however many customers come.
+
+    Attributes:
+        rate: Finished goods per unit time.
+        half_width: Half the width of the 95% interval; None unless simulated.
+    """
+
+    rate: float
+    half_width: float | None = None
+
+
 def price(
     line: Line,
     policy: Rule | None,

@@ -9,10 +9,11 @@ import numpy as np
 from basestock.methods.evaluation import Evaluator
 from basestock.methods.simulation import estimate
 from basestock.methods.simulation.runs import Runs
-from basestock.methods.simulation.settling import policy_load, warm_up_demands
+from basestock.methods.simulation.settling import warm_up_demands
+from basestock.methods.stability import policy_load
 from basestock.model.errors import UnstablePolicyError
 from basestock.model.line import Line
-from basestock.model.policy import MAX_LEVEL, Policy
+from basestock.model.policy import MAX_LEVEL, Policy, Rule
 from basestock.model.results import Result
 from basestock.search.space import Levels, Space
 
@@ -79,7 +80,7 @@ def simulated_prices(
 
     def evaluate(policies: Sequence[Policy]) -> list[Result | None]:
         stable = [policy for policy in policies if stability.keeps_up(policy)]
-        results: dict[Policy, Result] = {}
+        results: dict[Rule, Result] = {}
         for runs in batched_runs(space.line, stable, seed):
             estimate.check_settles((warm_up + demands) * runs.steps_per_demand, _MOST_STEPS)
             runs.warm_up(warm_up).advance(demands)

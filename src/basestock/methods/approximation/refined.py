@@ -19,14 +19,14 @@ from basestock.methods.approximation.scope import checked_targets
 from basestock.methods.markov import solver
 from basestock.methods.markov.chain import Chain, open_gates
 from basestock.model.line import Line, stage_ends
-from basestock.model.policy import Gate, Policy
+from basestock.model.policy import Gate, Rule
 from basestock.model.results import Result, price
 
 # Far below the error of the approximation itself, and several times quicker at high load.
 _ACCURACY = 3e-3
 
 
-def evaluate(line: Line, policy: Policy) -> Result:
+def evaluate(line: Line, policy: Rule) -> Result:
     targets = checked_targets(line, policy)
     limits = dict(zip([0, *stage_ends(line)[:-1]], targets[:-1], strict=True))
     runs, times = partition(line)

@@ -18,12 +18,12 @@ from basestock.methods.markov.chain import Chain, Distribution, open_gates
 from basestock.model import phase_type
 from basestock.model.errors import InputError, UnstablePolicyError
 from basestock.model.line import Line
-from basestock.model.policy import Gate, Policy
+from basestock.model.policy import Gate, Rule
 from basestock.model.quoting import shown
 from basestock.model.results import Result, price
 
 
-def evaluate(line: Line, policy: Policy, reading: Reading) -> Result:
+def evaluate(line: Line, policy: Rule, reading: Reading) -> Result:
     if not isinstance(reading, Reading):
         raise InputError(
             f"reading: {shown(reading)} is not a Reading; give one such as Reading(15)"

@@ -15,13 +15,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from basestock.compiled.limits import MAX_PHASES_PER_MACHINE
-from basestock.model import phase_type
-from basestock.model.errors import InputError, TooLargeError
-from basestock.model.line import Line
+from basestock.model.events import working_times
 from basestock.model.phase_type import Coxian
 from basestock.model.policy import MAX_LEVEL, Gate
 
+processing_times = working_times
 NEVER = np.iinfo(np.int32).min
 ALWAYS = np.iinfo(np.int32).max
 _CACHED_STATES = 5_000
@@ -53,16 +51,6 @@ class Floor:
     def rows_of(self, other: "Floor") -> np.ndarray:
         """The row here of each state of `other`, or -1."""
         return _Index(_codes(self.stock, self.phase)).find(_codes(other.stock, other.phase))
-
-
-def processing_times(line: Line, cure: str = "use --method simulation") -> tuple[Coxian, ...]:
-    if 0 in line.scv:
-        raise InputError(f"scv: constant times have no Markov chain; {cure}")
-    if min(line.scv) * MAX_PHASES_PER_MACHINE < 1:
-        raise TooLargeError(
-            f"scv: {min(line.scv):g} needs more than {MAX_PHASES_PER_MACHINE} phases; {cure}"
-        )
-    return tuple(map(phase_type.fit, line.mean_times, line.scv))
 
 
 def count_states(times: Sequence[Coxian], gates: Sequence[Gate]) -> float:

@@ -5,10 +5,16 @@ import numbers
 import numpy as np
 
 from basestock.methods.simulation.runs import Runs
-from basestock.methods.simulation.settling import policy_load, relaxation_demands, warm_up_demands
+from basestock.methods.simulation.settling import (
+    relaxation_demands,
+    settle,
+    settling_load,
+    warm_up_demands,
+)
+from basestock.methods.stability import policy_load
 from basestock.model.errors import InputError, TooLargeError
 from basestock.model.line import Line, is_whole_number
-from basestock.model.policy import Policy
+from basestock.model.policy import Rule
 from basestock.model.quoting import shown
 from basestock.model.results import Result
 
@@ -20,7 +26,7 @@ _FEWEST_RELAXATION_TIMES = 150
 
 def evaluate(
     line: Line,
-    policy: Policy,
+    policy: Rule,
     seed: np.random.SeedSequence,
     precision: float,
     fill_rate_half_width: float = 1.0,
@@ -28,16 +34,18 @@ def evaluate(
     """Stops short of `precision` only at `MAX_STEPS`; the result's half-width then shows it."""
     runs = Runs(line, [policy], seed)
     longest = MAX_STEPS / runs.steps_per_demand
-    if 3 * warm_up_demands(line, policy, line.load) > longest:
+    if line.max_backorders is None and 3 * warm_up_demands(line, policy, line.load) > longest:
         raise TooLargeError(
             f"method: at load {line.load:.6g} and these levels a simulation would take too long "
             "to settle; lower either, or use --method exact or refined"
         )
     load = policy_load(line, policy)
     warm_up = warm_up_demands(line, policy, load)
-    shortest = _FEWEST_RELAXATION_TIMES * relaxation_demands(line, load)
+    shortest = _FEWEST_RELAXATION_TIMES * relaxation_demands(
+        line, settling_load(line, policy, load)
+    )
     check_settles(3 * warm_up, longest)
-    runs.warm_up(warm_up).advance(max(2 * warm_up, SHORTEST_RUN))
+    settle(runs, warm_up).advance(max(2 * warm_up, SHORTEST_RUN))
     while True:
         (result,) = runs.results()
         assert result.half_width is not None and result.fill_rate_half_width is not None

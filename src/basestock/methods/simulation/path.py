@@ -4,11 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from basestock.methods.markov.chain import check_keeps_up
+from basestock.compiled.lanes import padded
 from basestock.methods.simulation.estimate import stream
-from basestock.methods.simulation.runs import Runs
+from basestock.methods.simulation.events import Simulation
+from basestock.methods.stability import check_stable
 from basestock.model.line import Line, whole_number
 from basestock.model.policy import Policy, gates
+from basestock.model.rules import stock_gates
 
 MAX_DEMANDS = 1_000_000
 
@@ -35,20 +37,18 @@ class SamplePath:
 
 def sample_path(line: Line, policy: Policy, demands: int, seed: int, skip: int = 50) -> SamplePath:
     """The line over `demands` demands, after `skip` that let it fill. Same seed, same draws."""
-    policy_gates, machines = gates(line, policy), line.machines
     demands = whole_number("demands", demands, 1, MAX_DEMANDS)
     skip = whole_number("skip", skip, 0, MAX_DEMANDS)
-    if any(gate.limit == 0 and gate.milestone <= machines for gate in policy_gates):
-        check_keeps_up(0.0, line.demand_rate)
-    jobs = skip + demands + max(gate.limit for gate in policy_gates) + 1
-    passed_at = Runs(line, [policy], stream(seed), keep=jobs).advance(jobs).milestones()
-    start, end = passed_at[machines + 1, [skip, skip + demands]]
-    time = np.unique(passed_at[(start <= passed_at) & (passed_at <= end)])
-    passed = np.stack([np.searchsorted(row, time, side="right") for row in passed_at], axis=1)
-    stock = -np.diff(passed[:, : machines + 1])
-    gate_open = np.ones(stock.shape, bool)
-    for machine, milestone, limit, *_ in policy_gates:
-        gate_open[:, machine] &= passed[:, machine] - passed[:, milestone] < limit
-    working = gate_open.copy()
-    working[:, 1:] &= stock[:, :-1] > 0
-    return SamplePath(time - start, stock, np.diff(passed[:, machines:])[:, 0], gate_open, working)
+    if any(gate.limit == 0 for gate in stock_gates(line, gates(line, policy))):
+        check_stable(line, policy)
+    simulation, machines = Simulation(line, policy, stream(seed), replications=1), line.machines
+    simulation.advance(skip + 1)
+    trace = simulation.trace(demands)
+    trace = trace[np.diff(trace[:, 0], append=np.inf) > 0]  # constant times make events coincide
+    held, in_process = np.split(trace[:, 1:].astype(np.int64), 2, axis=1)
+    stock, table = held.clip(0), simulation.gates
+    counts = np.column_stack([held, stock[:, -1]])
+    is_open = counts @ table.linear + counts**2 @ table.square < table.limit
+    gate_open = is_open.reshape(len(held), -1, padded(machines))[:, :, :machines].all(axis=1)
+    time = trace[:, 0] - trace[0, 0]
+    return SamplePath(time, stock, stock[:, -1] - held[:, -1], gate_open, in_process > 0)

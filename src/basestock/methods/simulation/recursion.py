@@ -1,20 +1,23 @@
-"""The simulation itself: when each job passes each milestone.
+"""The fast path of the simulator: when each job passes each milestone.
 
 Job k starts on a machine once it has left the one before, job k-1 has left this one, and the
 machine's gates are open. It ships at the later of its completion and demand k. Four sets of
 lanes run 32 independent replications side by side.
 """
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from basestock.compiled.bits import aligned_zeros
 from basestock.compiled.kernels import inlined, kernel
 from basestock.compiled.lanes import WIDTH, if_less, load, maximum, store
+from basestock.compiled.limits import check_memory
 from basestock.methods.simulation import draws
-
-REPLICATIONS = 4 * WIDTH
-CHUNK = 32
+from basestock.methods.simulation.draws import CHUNK, REPLICATIONS
+from basestock.model.line import Line, keeps_job_order
+from basestock.model.policy import Rule, gates, has_gates
 
 
 class Wiring(NamedTuple):
@@ -32,6 +35,63 @@ class State(NamedTuple):
     latest: np.ndarray  # [milestone]: when the last job passed
     history: np.ndarray  # [slot, job modulo a power of two]
     totals: np.ndarray  # [stay after each machine, wait of demands, demands filled]
+
+
+def applies(line: Line, rules: Sequence[Rule]) -> bool:
+    """Jobs must keep their order, no gate may shut on one, and only the limits may differ."""
+    if not keeps_job_order(line) or not all(map(has_gates, rules)):
+        return False
+    shapes = {tuple(gate._replace(limit=0) for gate in gates(line, rule)) for rule in rules}
+    shape = shapes.pop()
+    is_held = any(gate.machine == 0 for gate in shape)  # or it would run ahead of time itself
+    return not shapes and is_held and all(gate.is_plain for gate in shape)
+
+
+class Recursion:
+    """See `Runs`. When saturated, every demand arrives at time 0."""
+
+    def __init__(
+        self, line: Line, rules: Sequence[Rule], seed: np.random.SeedSequence, saturated: bool
+    ) -> None:
+        self._line, self._streams = line, draws.sources(line, seed, saturated)
+        self._wiring = wiring = _wire(line, rules)
+        depth = 1 << int(wiring.limits.max()).bit_length()
+        history = (len(rules), wiring.slot.max() + 1, depth, REPLICATIONS)
+        check_memory(np.prod(history, dtype=float), 8, "lower the levels")
+        latest, totals = aligned_zeros((2, len(rules), line.machines + 2, REPLICATIONS))
+        self._state, self._chunks = State(latest, aligned_zeros(history), totals), 0
+        self.forget()
+        per_policy = line.machines + wiring.limits.shape[1]
+        self.steps_per_demand = int(len(rules) * per_policy + self._streams.phases.sum())
+
+    def advance(self, chunks: int) -> None:
+        advance(self._chunks, chunks, self._streams, self._wiring, self._state)
+        self._chunks += chunks
+
+    def forget(self) -> None:
+        self._state.totals[:] = 0
+        self._since = self._chunks, self._state.latest[:, self._line.machines - 1].copy()
+
+    def totals(self) -> np.ndarray:
+        return np.pad(self._state.totals, ((0, 0), (0, 1), (0, 0)))  # no demand is lost
+
+    def cycle_times(self) -> np.ndarray:
+        chunks, completions = self._since
+        elapsed = self._state.latest[:, self._line.machines - 1] - completions
+        return np.asarray(elapsed / (CHUNK * (self._chunks - chunks)))
+
+    def last_demands(self) -> np.ndarray:
+        return self._state.latest[0, self._line.machines + 1].copy()
+
+
+def _wire(line: Line, rules: Sequence[Rule]) -> Wiring:
+    table = np.array([[gate[:3] for gate in gates(line, rule)] for rule in rules])
+    machine, milestone = table[0, :, 0], table[0, :, 1]
+    watched = np.unique(milestone)
+    slot = np.full(line.machines + 2, -1)
+    slot[watched] = np.arange(len(watched))
+    first_gate = np.searchsorted(machine, np.arange(line.machines + 1))
+    return Wiring(first_gate, slot[milestone], table[:, :, 2].copy(), slot)
 
 
 @kernel

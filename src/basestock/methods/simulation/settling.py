@@ -1,77 +1,57 @@
-"""Whether a policy keeps up with demand, and how long a simulation of it takes to settle."""
+"""How long a simulation takes to forget its empty start."""
 
-import functools
 import math
 
-import numpy as np
-
-from basestock.methods.markov.chain import check_keeps_up
+from basestock.methods.simulation.events import Events
 from basestock.methods.simulation.runs import Runs, half_width
 from basestock.model.errors import UnstablePolicyError
-from basestock.model.line import Line
-from basestock.model.policy import NET_KINDS, Policy, gates
+from basestock.model.line import Line, completion_times
+from basestock.model.policy import Rule, gates, has_gates
 
 _RELAXATION_TIMES = 10
-_MAX_STEPS = 1e9
-# Within this of 1 the finite run's edge effects could hide an unstable policy.
-_CLOSEST_LOAD = 1e-4
-
-
-@functools.lru_cache(maxsize=4096)
-def policy_load(line: Line, policy: Policy) -> float:
-    """Demand over what the line can make under this policy, found by running it saturated.
-
-    Raises:
-        UnstablePolicyError: That is not clearly below 1.
-    """
-    limits = [gate.limit for gate in gates(line, policy) if gate.milestone <= line.machines]
-    if policy.kind in NET_KINDS:
-        return line.load
-    if min(limits) == 0:
-        check_keeps_up(0.0, line.demand_rate)
-    runs = Runs(line, [policy], np.random.SeedSequence(0), saturated=True)
-    length = warm_up = 256 + 8 * min(max(limits), 50 * line.machines)
-    start = runs.warm_up(length).last_completions()[0]
-    while True:
-        loads = (runs.advance(length).last_completions()[0] - start) / runs.demands
-        load, error = loads.mean() * line.demand_rate, half_width(loads) * line.demand_rate
-        if 1 - load > 4 * error + _CLOSEST_LOAD:
-            return max(float(load), line.load)
-        if (bound := _load_bound(line, min(limits))) < 1:
-            return bound
-        if load - 1 > 4 * error + _CLOSEST_LOAD + _lag(line, max(limits), warm_up, runs.demands):
-            check_keeps_up(line.demand_rate / load, line.demand_rate)
-        length = runs.demands
-        if length * runs.steps_per_demand > _MAX_STEPS or 4 * error < _CLOSEST_LOAD:
-            raise UnstablePolicyError(
-                "targets: the policy is unstable, or too nearly so to simulate: it lets the line "
-                f"make {line.demand_rate / load:.4g} jobs per unit time, and demand is "
-                f"{line.demand_rate:.4g}; raise the WIP limits"
-            )
-
-
-def _load_bound(line: Line, jobs: int) -> float:
-    """The load of a loop of this many jobs, were all machines exponential and the slowest."""
-    return line.load * (jobs + line.machines - 1) / jobs if max(line.scv) <= 1 else math.inf
-
-
-def _lag(line: Line, most_jobs: int, warm_up: int, jobs: int) -> float:
-    """The share by which a line that is still filling can seem slower than it is.
-
-    On equal machines the first n jobs finish about 2·√(n·machines·scv) jobs late.
-    """
-    late = 2 * math.sqrt(line.machines * max(line.scv)) * ((warm_up + jobs) ** 0.5 - warm_up**0.5)
-    return float(min(late, most_jobs) / jobs)
+_UNKNOWN_STOCK = 20
+_MOST_DOUBLINGS = 5
 
 
 def relaxation_demands(line: Line, load: float) -> float:
-    """The demands over which a queue at this load forgets its state."""
-    return (1 + max(line.scv)) / 2 / (1 - math.sqrt(load)) ** 2
+    """The demands over which a queue at this load, below 1, forgets its state."""
+    repair = max(line.mean_time_to_repair or [0]) * line.demand_rate
+    return max((1 + max(completion_times(line)[1])) / 2 / (1 - math.sqrt(load)) ** 2, repair)
 
 
-def warm_up_demands(line: Line, policy: Policy, load: float) -> float:
+def settling_load(line: Line, rule: Rule, load: float) -> float:
+    """With lost sales the line has two ends, so it settles at any load: as fast as at this one."""
+    if line.max_backorders is None:
+        return load
+    span = _stock(line, rule) + line.max_backorders + line.machines
+    return max(0.25, min(load, 1 / load, span / (span + 6)))
+
+
+def warm_up_demands(line: Line, rule: Rule, load: float) -> float:
     """Time to build the stock, plus ten relaxation times of a queue at this load."""
-    stock = sum(policy.targets) if policy.kind == "kanban" else policy.targets[0]
-    return _RELAXATION_TIMES * relaxation_demands(line, load) + 3 * (stock + line.machines) / (
-        1 - load
+    slack = settling_load(line, rule, load)
+    to_move = _stock(line, rule) + line.machines
+    if load > 1 and line.max_backorders:
+        to_move += line.max_backorders
+    return _RELAXATION_TIMES * relaxation_demands(line, slack) + 3 * to_move / (1 - slack)
+
+
+def _stock(line: Line, rule: Rule) -> int:
+    return max((gate.limit for gate in gates(line, rule)), default=_UNKNOWN_STOCK)
+
+
+def settle(runs: Runs, warm_up: float) -> Runs:
+    """Warm up. A function's targets are unknown, so its run goes on while its stock still grows."""
+    runs.warm_up(warm_up)
+    if all(map(has_gates, runs.policies)) or not isinstance(runs.simulator, Events):
+        return runs
+    for doubling in range(_MOST_DOUBLINGS + 1):
+        before = runs.simulator.stocks()
+        runs.warm_up(warm_up * 2**doubling)
+        growth = runs.simulator.stocks() - before
+        if all(row.mean() <= 2 * half_width(row) for row in growth):
+            return runs
+    raise UnstablePolicyError(
+        f"rule: stock still grows after {warm_up * 2 ** (_MOST_DOUBLINGS + 1):.0f} demands; "
+        "let the first machine stop when there is enough"
     )

@@ -1,10 +1,10 @@
 import pytest
 
 from basestock import Policy, UnstablePolicyError
-from basestock.methods.simulation.settling import policy_load
+from basestock.methods.stability import policy_load
 
-from ..reference.cases import LIMITED_WIP, line_of
-from ..reference.chains import saturated
+from .reference.cases import LIMITED_WIP, line_of
+from .reference.chains import saturated
 
 
 @pytest.mark.parametrize(("line", "kind", "targets"), LIMITED_WIP)

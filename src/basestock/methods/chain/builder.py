@@ -1,0 +1,265 @@
+"""Find every state that a line can reach under a rule, and the moves between them.
+
+Net inventory stops at a *bottom* level. Unless customers are lost there, that level stands for
+all the deeper ones too, so a good that is finished in it may leave the line there or raise it.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from basestock.compiled import lanes
+from basestock.compiled.kernels import branching_kernel, branching_step
+from basestock.compiled.limits import memory_budget
+from basestock.methods.engine import steps, tables
+from basestock.methods.engine.asking import PAUSES, Oracle, ask, consulting
+from basestock.methods.engine.tables import Gates, Plant
+from basestock.model.errors import TooLargeError
+from basestock.model.events import FINISHED
+from basestock.model.layout import SCRAP
+from basestock.model.line import Line, layout_of
+from basestock.model.policy import Rule, gates
+from basestock.model.rules import Gate
+
+PLAIN, RISING, STAYING = range(3)  # the last two: a good finished at a bottom that stands for more
+MOST_STATES = 20_000_000
+_FIRST_ROOM = 1 << 12
+_STATES_PER_CALL = 200_000  # compiled code cannot be interrupted
+_BYTES_PER_STATE, _BYTES_PER_MOVE = 200, 50
+
+
+class Graph(NamedTuple):
+    states: np.ndarray
+    codes: np.ndarray  # the states' hashes
+    source: np.ndarray  # [move]
+    target: np.ndarray
+    rate: np.ndarray
+    kind: np.ndarray
+
+
+class _Work(NamedTuple):
+    """`state`, `slack` and `able` have a row for the state in hand, and one for its successor."""
+
+    counts: np.ndarray  # states left behind, states found, moves found
+    slots: np.ndarray  # a hash table of the states found; -1 is empty
+    weights: np.ndarray
+    state: np.ndarray
+    slack: np.ndarray
+    able: np.ndarray
+
+
+def build(
+    line: Line, rule: Rule, bottom: int, caps: Sequence[Gate] = (), most_states: float = MOST_STATES
+) -> Graph:
+    """From the empty line, with these gates added. At `ENDLESS_BACKLOG` the line is saturated.
+
+    Raises:
+        TooLargeError: There are more states than `most_states`, or than fit in memory.
+    """
+    plant = tables.plant(line, with_phases=True)
+    gate_tables = tables.gate_tables(line, (*gates(line, rule), *caps))
+    width, is_saturated = tables.state_width(plant), bottom == tables.ENDLESS_BACKLOG
+    routes = sum(map(len, layout_of(line).destinations))
+    most_moves = 1 + int(plant.servers.max()) * (2 * line.machines + 2 * routes)
+    size = _BYTES_PER_STATE + 8 * width + _BYTES_PER_MOVE * (1 + line.machines)
+    most_states = min(most_states, MOST_STATES, memory_budget() / size)
+    graph = Graph(*(np.empty((0, *shape), kind) for shape, kind in _formats(width)))
+    work = _Work(
+        np.zeros(3, np.int64),
+        np.empty(0, np.int32),
+        tables.hash_weights(width),
+        np.zeros((2, width), np.int64),
+        np.zeros((2, len(gate_tables.limit))),
+        np.zeros((2, lanes.padded(line.machines) // lanes.WIDTH), np.int64),
+    )
+    bottom = max(bottom, plant.lowest_net)
+    while True:
+        done, found, moves = work.counts.tolist()
+        if found > most_states:
+            raise TooLargeError(
+                f"the problem is too large: its chain has over {most_states:.2g} states; "
+                "use --method simulation"
+            )
+        if 0 < found == done:
+            return Graph(*(a[:found] for a in graph[:2]), *(a[:moves] for a in graph[2:]))
+        graph = Graph(
+            *(_with_room(array, found, most_moves) for array in graph[:2]),
+            *(_with_room(array, moves, most_moves) for array in graph[2:]),
+        )
+        if len(work.slots) < 2 * len(graph.codes):
+            work = work._replace(slots=_hash_table(graph.codes[:found], len(graph.codes)))
+        with consulting(plant, rule) as oracle:
+            limits = bottom, is_saturated, most_moves, found + _STATES_PER_CALL
+            _explore(plant, gate_tables, oracle, graph, work, *limits)
+
+
+def rows_of(codes: np.ndarray, wanted: np.ndarray) -> np.ndarray:
+    """Where each wanted hash stands among these; -1 if nowhere."""
+    slots, rows = _hash_table(codes, len(codes)), np.empty(len(wanted), np.int32)
+    _look_up(codes, slots, wanted, rows)
+    return rows
+
+
+def _hash_table(codes: np.ndarray, room: int) -> np.ndarray:
+    slots = np.full(2 << room.bit_length(), -1, np.int32)
+    _rehash(codes, slots)
+    return slots
+
+
+def _formats(width: int) -> list[tuple[tuple[int, ...], type]]:
+    return [
+        ((width,), np.int32),
+        *(((), t) for t in (np.int64, np.int32, np.int32, float, np.int8)),
+    ]
+
+
+def _with_room(array: np.ndarray, used: int, spare: int) -> np.ndarray:
+    if used + spare <= len(array):
+        return array
+    larger = np.empty((2 * (used + spare) + _FIRST_ROOM, *array.shape[1:]), array.dtype)
+    larger[:used] = array[:used]
+    return larger
+
+
+@branching_step
+def _slot(codes: np.ndarray, slots: np.ndarray, code: int) -> int:
+    slot = (code >> 32) & (len(slots) - 1)
+    while slots[slot] >= 0 and codes[slots[slot]] != code:
+        slot = (slot + 1) & (len(slots) - 1)
+    return slot
+
+
+@branching_kernel
+def _rehash(codes: np.ndarray, slots: np.ndarray) -> None:
+    for row in range(len(codes)):
+        slots[_slot(codes, slots, codes[row])] = row
+
+
+@branching_kernel
+def _look_up(codes: np.ndarray, slots: np.ndarray, wanted: np.ndarray, rows: np.ndarray) -> None:
+    for k in range(len(wanted)):
+        rows[k] = slots[_slot(codes, slots, wanted[k])]
+
+
+@branching_kernel
+def _explore(
+    plant: Plant,
+    gates: Gates,
+    oracle: Oracle,
+    graph: Graph,
+    work: _Work,
+    bottom: int,
+    is_saturated: bool,
+    most_moves: int,
+    most_states: int,
+) -> None:
+    """Add the moves out of each state in turn, for as long as there is room."""
+    machines, counts = len(plant.servers), work.counts
+    last = machines - 1
+    here, after, slack, able = work.state[0], work.state[1], work.slack[1], work.able[1]
+    if counts[1] == 0:
+        after[last] = bottom if is_saturated else 0
+        steps.derive(plant, gates, after, slack, able)
+        _arrive(plant, gates, oracle, graph, work, 0.0, PLAIN)
+    while counts[0] < counts[1] < most_states and not oracle.has_failed[0]:
+        if counts[1] + most_moves > len(graph.codes) or counts[2] + most_moves > len(graph.rate):
+            return
+        for k in range(len(here)):
+            here[k] = graph.states[counts[0], k]
+        steps.derive(plant, gates, here, work.slack[0], work.able[0])
+        _reset(work)
+        # A demand at the bottom changes nothing, but its loop keeps every state's rate above 0.
+        steps.add_stock(gates, after, slack, last, -np.int64(here[last] > bottom))
+        _arrive(plant, gates, oracle, graph, work, plant.demand_rate, PLAIN)
+        is_lumped = here[last] == bottom and (is_saturated or bottom > plant.lowest_net)
+        for i in range(machines):
+            for phase in range(plant.first_phase[i], plant.first_phase[i + 1]):
+                jobs = here[2 * machines + phase]
+                if jobs and oracle.decides == PAUSES and not plant.is_repair[phase]:
+                    jobs *= ask(oracle, here, phase)
+                for move in range(plant.move_rate.shape[1]):
+                    rate, target = (
+                        jobs * plant.move_rate[phase, move],
+                        plant.move_target[phase, move],
+                    )
+                    if rate > 0 and target != FINISHED:
+                        after[2 * machines + phase] -= 1
+                        after[2 * machines + target] += 1
+                        _arrive(plant, gates, oracle, graph, work, rate, PLAIN)
+                    elif rate > 0:
+                        _finishes(
+                            plant,
+                            gates,
+                            oracle,
+                            graph,
+                            work,
+                            i,
+                            phase,
+                            rate,
+                            is_lumped,
+                            is_saturated,
+                        )
+        counts[0] += 1
+
+
+@branching_step
+def _finishes(
+    plant: Plant,
+    gates: Gates,
+    oracle: Oracle,
+    graph: Graph,
+    work: _Work,
+    machine: int,
+    phase: int,
+    rate: float,
+    is_lumped: bool,
+    is_saturated: bool,
+) -> None:
+    after, slack, able = work.state[1], work.slack[1], work.able[1]
+    for route in range(plant.first_route[machine], plant.first_route[machine + 1]):
+        first = final = PLAIN
+        if is_lumped and plant.route_buffer[route] == len(plant.servers) - 1:
+            first, final = STAYING if is_saturated else RISING, STAYING
+        for kind in range(first, final + 1):
+            destination = SCRAP if kind == STAYING else plant.route_buffer[route]
+            steps.finish(plant, gates, after, slack, able, machine, phase, destination)
+            _arrive(plant, gates, oracle, graph, work, rate * plant.route_chance[route], kind)
+
+
+@branching_step
+def _reset(work: _Work) -> None:
+    for k in range(work.state.shape[1]):
+        work.state[1, k] = work.state[0, k]
+    for k in range(work.slack.shape[1]):
+        work.slack[1, k] = work.slack[0, k]
+    for k in range(work.able.shape[1]):
+        work.able[1, k] = work.able[0, k]
+
+
+@branching_step
+def _arrive(
+    plant: Plant, gates: Gates, oracle: Oracle, graph: Graph, work: _Work, rate: float, kind: int
+) -> None:
+    """Start what may start in the successor, record the move to it, and reset it."""
+    state, slack, able, counts = work.state[1], work.slack[1], work.able[1], work.counts
+    while True:
+        machine = steps.next_start(plant, gates, oracle, state, slack, able)
+        if machine < 0:
+            break
+        steps.start(plant, state, able, machine)
+    code = 0
+    for k in range(len(state)):
+        code += work.weights[k] * state[k]
+    slot = _slot(graph.codes, work.slots, code)
+    if work.slots[slot] < 0:
+        work.slots[slot], graph.codes[counts[1]] = counts[1], code
+        for k in range(len(state)):
+            graph.states[counts[1], k] = state[k]
+        counts[1] += 1
+    if rate > 0:
+        move = counts[2]
+        graph.source[move], graph.target[move] = counts[0], work.slots[slot]
+        graph.rate[move], graph.kind[move] = rate, kind
+        counts[2] += 1
+    _reset(work)

@@ -1,0 +1,209 @@
+"""The exact cost of any rule: solve within cut-offs, and widen them until their error is gone.
+
+The backlog is kept level by level to some depth, and the rest is lumped as a geometric tail. Under
+a rule with no WIP limit each buffer is also capped. The error shrinks at least as fast as the
+chance of being at a cut-off, so two solves measure it.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+from basestock.methods.chain import builder, solver
+from basestock.methods.engine import tables
+from basestock.model.errors import InputError, TooLargeError
+from basestock.model.events import lowest_net_inventory
+from basestock.model.line import Line, layout_of
+from basestock.model.policy import Rule, gates
+from basestock.model.results import Result, price
+from basestock.model.rules import Gate, PausingRule, StartRule, demanded, limits_wip
+
+ERROR = 1e-5
+_SAFETY = 3  # the measured error must be this many times smaller
+_FIRST_DEPTH, _FIRST_SPARE = 12, 8
+_LEAST_GAIN = 8  # one widening makes the cut-offs about this many times rarer, or more
+_NEGLIGIBLE = 1e-10  # a chance of being at a cut-off that needs no second solve
+# At this load, each cut-off ends about this many times as wide as it began.
+_TYPICAL_LOAD, _GROWTH = 0.8, 3
+
+
+class CutOffs(NamedTuple):
+    depth: int
+    caps: tuple[int, ...]  # of the first buffers; none if the rule limits them itself
+
+
+@dataclass(frozen=True)
+class _Solved:
+    cut_offs: CutOffs
+    codes: np.ndarray
+    solution: solver.Solution
+    result: Result
+    chances: np.ndarray  # of being at the depth, then at each cap
+    decays: np.ndarray  # by which one more unit would multiply each chance
+
+
+def evaluate(
+    line: Line, rule: Rule, error: float = ERROR, most_states: float = builder.MOST_STATES
+) -> Result:
+    """The rule must be stable. `error` is relative, in the cost and in the stock."""
+    solved = _solve(line, rule, _first_cut_offs(line, rule), None, error, most_states)
+    gain = float(_LEAST_GAIN)
+    while solved.chances.sum() > _NEGLIGIBLE:
+        earlier = solved
+        solved = _solve(line, rule, _widened(earlier, gain), earlier, error, most_states)
+        before, now = earlier.chances.sum(), solved.chances.sum()
+        gain = _LEAST_GAIN
+        if now < before and solved.solution.decay < solver.SLOWEST_DECAY:
+            excess = _change(line, earlier.result, solved.result) * now / (before - now)
+            excess *= _SAFETY / error
+            if excess <= 1:
+                break
+            gain = max(gain / 2, 1.5 * excess)
+    return solved.result
+
+
+def likely_states(line: Line, rule: Rule, most: float) -> float:
+    """Roughly the states that `evaluate` would need; infinite if that is more than `most`."""
+    cut_offs = _first_cut_offs(line, rule)
+    growth = 1.0
+    if line.max_backorders is None:
+        reach = max(0.7, math.log(_TYPICAL_LOAD) / math.log(line.load))
+        weights = {gate.machine: gate.weights[0] for gate in gates(line, rule) if gate.weights}
+        # A weight makes a queue grow only as the root of the backlog.
+        growth = _GROWTH * math.prod(
+            1 + (_GROWTH * reach - 1) / (1 + 20 * weights.get(i, 0.0))
+            for i in range(min(len(cut_offs.caps), line.machines - 1))
+        )
+        growth *= reach if cut_offs.caps else 1
+    if growth > most:
+        return math.inf
+    try:
+        return growth * len(_build(line, rule, cut_offs, most / growth).codes)
+    except TooLargeError:
+        return math.inf
+
+
+def saturated_throughput(line: Line, rule: Rule, most_states: float) -> float:
+    """What the line makes under a backlog that never ends. The floor must be finite."""
+    graph = builder.build(line, rule, tables.ENDLESS_BACKLOG, most_states=most_states)
+    mass, made = _stationary(line, graph, None, ERROR).mass, graph.kind == builder.STAYING
+    return float(mass[graph.source[made]] @ graph.rate[made])
+
+
+def _first_cut_offs(line: Line, rule: Rule) -> CutOffs:
+    depth = _FIRST_DEPTH if line.max_backorders is None else line.max_backorders
+    own = gates(line, rule)
+    if isinstance(rule, PausingRule) or limits_wip(line, own):
+        return CutOffs(depth, ())
+    stops_last = any(gate.machine == line.machines - 1 for gate in own)
+    limits = [
+        max((g.limit for g in own if g.machine == i), default=0) for i in range(line.machines)
+    ]
+    # A buffer holds what its gates let in and the next machine's do not let on.
+    paths = layout_of(line).paths
+    planned = [
+        max(limits[: i + 1]) - sum(limits[j] for j in paths[i][1:2]) for i in range(len(paths))
+    ]
+    caps = [max(stock, 0) + _FIRST_SPARE for stock in planned]
+    return CutOffs(depth, tuple(caps[: line.machines - stops_last]))
+
+
+def _build(line: Line, rule: Rule, cut_offs: CutOffs, most_states: float) -> builder.Graph:
+    caps = [
+        Gate(i, i + 1 if i < line.machines - 1 else demanded(line), cap)
+        for i, cap in enumerate(cut_offs.caps)
+    ]
+    return builder.build(line, rule, -cut_offs.depth, caps, most_states)
+
+
+def _solve(
+    line: Line,
+    rule: Rule,
+    cut_offs: CutOffs,
+    earlier: _Solved | None,
+    error: float,
+    most_states: float,
+) -> _Solved:
+    graph, machines = _build(line, rule, cut_offs, most_states), line.machines
+    if isinstance(rule, StartRule):
+        _check_one_class(graph)
+    net = graph.states[:, machines - 1]
+    start = _carried_over(earlier, graph, machines) if earlier else None
+    mass, decay = solution = _stationary(line, graph, start, error)
+    at_bottom = float(mass[net == -cut_offs.depth].sum())
+    is_lumped = -cut_offs.depth > lowest_net_inventory(line)
+    inventory = [*(mass @ graph.states[:, j] for j in range(machines - 1)), mass @ net.clip(0)]
+    backorders = mass @ (-net).clip(0) + at_bottom * decay / (1 - decay)
+    shares = mass[net > 0].sum(), 0.0 if is_lumped else at_bottom
+    chances, decays = [at_bottom * is_lumped], [decay]
+    for j, cap in enumerate(cut_offs.caps):
+        held = graph.states[:, j] + graph.states[:, machines + j]
+        chances.append(float(mass[held >= cap].sum()))
+        decays.append(math.sqrt(chances[-1] / (mass[held >= cap - 2].sum() or 1)))
+    result = price(line, rule, "exact", inventory, backorders, *shares)
+    return _Solved(cut_offs, graph.codes, solution, result, np.array(chances), np.array(decays))
+
+
+def _stationary(
+    line: Line, graph: builder.Graph, start: np.ndarray | None, error: float
+) -> solver.Solution:
+    plant, machines = tables.plant(line, with_phases=True), line.machines
+    phases = np.diff(plant.first_phase)
+    done = np.zeros(machines, np.int64)  # the work in a job that has left each machine
+    for machine, feeders in enumerate(layout_of(line).feeders):
+        done[machine] = done[list(feeders)].sum() + phases[machine] + 1
+    begun = np.concatenate([np.arange(count) + 1 for count in phases])
+    work = np.concatenate([done[:-1], np.zeros(machines + 1), begun]).astype(np.int32)
+    return solver.stationary(
+        graph.states[:, machines - 1],
+        graph.states @ work,
+        graph.source,
+        graph.target,
+        graph.rate,
+        kind=graph.kind,
+        demand_rate=line.demand_rate,
+        start=start,
+        tolerance=error * 1e-3,
+    )
+
+
+def _carried_over(earlier: _Solved, graph: builder.Graph, machines: int) -> np.ndarray:
+    """A guess from a narrower solution, in which each deeper level looks like its deepest."""
+    below = (-earlier.cut_offs.depth - graph.states[:, machines - 1].astype(np.int64)).clip(0)
+    codes = graph.codes + below * tables.hash_weights(graph.states.shape[1])[machines - 1]
+    rows = builder.rows_of(earlier.codes, codes)
+    return np.where(rows >= 0, earlier.solution.mass[rows], 0.0)
+
+
+def _widened(solved: _Solved, gain: float) -> CutOffs:
+    """Each cut-off moves until it is no likelier than the likeliest over `gain`, or doubles."""
+    sizes = np.array([solved.cut_offs.depth, *solved.cut_offs.caps])
+    excess = (solved.chances * gain / solved.chances.max()).clip(1)
+    needed = np.ceil(np.log(excess) / -np.log(solved.decays.clip(0.05, solver.SLOWEST_DECAY)))
+    depth, *caps = (sizes + np.minimum(needed, sizes + _FIRST_SPARE)).astype(int).tolist()
+    return CutOffs(depth, tuple(caps))
+
+
+def _change(line: Line, old: Result, new: Result) -> float:
+    """Relative, with no credit for changes that cancel."""
+    before, after = (np.array([*r.mean_inventory, r.mean_backorders]) for r in (old, new))
+    moved, prices = np.abs(after - before), [*line.holding_costs, line.backorder_cost]
+    in_cost = moved @ prices + abs(new.lost_sale_cost - old.lost_sale_cost)
+    shares = in_cost / (new.cost or 1), moved.sum() / (after.sum() or 1)
+    return float(max(*shares, abs(new.fill_rate - old.fill_rate)))
+
+
+def _check_one_class(graph: builder.Graph) -> None:
+    size = len(graph.codes)
+    moves = sparse.csr_array((graph.rate, (graph.source, graph.target)), (size, size))
+    count, label = connected_components(moves, connection="strong")
+    left = label[graph.source][label[graph.source] != label[graph.target]]
+    if count - len(np.unique(left)) > 1:
+        raise InputError(
+            "rule: it can strand stock for good, so its long-run cost depends on chance; "
+            "let every job move on when the backlog is long"
+        )

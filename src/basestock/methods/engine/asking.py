@@ -1,0 +1,94 @@
+"""How compiled code consults a rule that is a Python function, and remembers its answers."""
+
+import contextlib
+import ctypes
+import itertools
+import weakref
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from basestock.compiled.bits import call
+from basestock.compiled.kernels import branching_step
+from basestock.methods.engine import tables
+from basestock.model.errors import InputError
+from basestock.model.policy import Rule
+from basestock.model.quoting import shown
+from basestock.model.rules import PausingRule, StartRule, State
+
+NOTHING, STARTS, PAUSES = range(3)
+_MEMORY_BITS = 22
+_CALLBACK = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_int64)
+_memories: weakref.WeakKeyDictionary[Rule, np.ndarray] = weakref.WeakKeyDictionary()
+
+
+class Oracle(NamedTuple):
+    decides: int  # NOTHING, STARTS or PAUSES
+    address: int
+    seen: np.ndarray  # the part of the state that the function reads
+    weights: np.ndarray  # of the hash: for `seen`, and then for the question
+    memory: np.ndarray  # by a hash's first bits: the hash, with the answer as its last bit
+    has_failed: np.ndarray  # one flag; the caller must then return to Python
+
+
+@branching_step
+def ask(oracle: Oracle, state: np.ndarray, question: int) -> bool:
+    """The question is a machine that could start, or a phase that could be worked on."""
+    size = len(oracle.seen)
+    code = oracle.weights[size] * (question + 1)
+    for k in range(size):
+        code += oracle.weights[k] * state[k]
+    place = (code >> (64 - _MEMORY_BITS)) & (len(oracle.memory) - 1)
+    if oracle.memory[place] >> 1 != code >> 1:
+        for k in range(size):
+            oracle.seen[k] = state[k]
+        oracle.memory[place] = (code & -2) | call(oracle.address, question)
+    return bool(oracle.memory[place] & 1)
+
+
+@contextlib.contextmanager
+def consulting(plant: tables.Plant, rule: Rule) -> Iterator[Oracle]:
+    """An oracle for the length of the block. Whatever the function raises is raised after it."""
+    has_failed, errors = np.zeros(1, np.bool_), list[BaseException]()
+    if not isinstance(rule, StartRule | PausingRule):
+        unused = np.zeros(1, np.int64)
+        yield Oracle(NOTHING, 0, unused, unused, unused, has_failed)
+        return
+    pauses = isinstance(rule, PausingRule)
+    seen = np.zeros(tables.state_width(plant) if pauses else 2 * len(plant.servers), np.int64)
+    first_phase = plant.first_phase.tolist()
+
+    @_CALLBACK
+    def answer(question: int) -> int:
+        try:
+            return not errors and _answer(rule, first_phase, seen.tolist(), question)
+        except BaseException as error:  # nothing can unwind through compiled code
+            errors.append(error)
+            has_failed[0] = True
+            return False
+
+    if rule not in _memories:
+        _memories[rule] = np.zeros(1 << _MEMORY_BITS, np.int64)
+    address = ctypes.cast(answer, ctypes.c_void_p).value or 0
+    weights = tables.hash_weights(len(seen) + 1)
+    yield Oracle(PAUSES if pauses else STARTS, address, seen, weights, _memories[rule], has_failed)
+    if errors:
+        del _memories[rule]
+        raise errors[0]
+
+
+def _answer(
+    rule: StartRule | PausingRule, first_phase: list[int], seen: list[int], question: int
+) -> bool:
+    machines = len(first_phase) - 1
+    buffers, net = tuple(seen[: machines - 1]), seen[machines - 1]
+    if isinstance(rule, StartRule):
+        answer = rule.may_start(State(buffers, net, tuple(seen[machines:])), question)
+        if not isinstance(answer, bool | np.bool_):
+            raise InputError(f"rule: it returned {shown(answer)}; return True or False")
+        return bool(answer)
+    counts = seen[2 * machines :]
+    phases = tuple(tuple(counts[a:b]) for a, b in itertools.pairwise(first_phase))
+    machine = sum(first <= question for first in first_phase) - 1
+    return bool(rule.works(buffers, net, phases, machine, question - first_phase[machine]))

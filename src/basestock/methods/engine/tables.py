@@ -1,0 +1,122 @@
+"""A line's events and a rule's gates as arrays.
+
+A state is a row of whole numbers: the stock after each machine, with net inventory last; the jobs
+that each machine has in process; and the servers in each phase, machine after machine.
+"""
+
+import collections
+import functools
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from basestock.compiled import lanes
+from basestock.compiled.bits import aligned_zeros
+from basestock.model import events
+from basestock.model.line import Line, layout_of, servers_of
+from basestock.model.rules import WEIGHT_DECIMALS, Gate, counted_buffers, demanded, shipped
+
+NO_LIMIT = 2**40
+ENDLESS_BACKLOG = -1_000_000  # the net inventory of a saturated line
+# Gates count in these units, which makes every sum a whole number, exact in floating point.
+UNIT = 10.0**WEIGHT_DECIMALS
+_MOST_MOVES = 3  # from one phase: on to the next, finish, fail
+
+
+class Plant(NamedTuple):
+    """Lists of unequal length lie end to end, and a `first_` array says where each begins.
+
+    Indices are unsigned, which spares the compiled code a test for negative ones.
+    """
+
+    servers: np.ndarray
+    fed: np.ndarray  # [buffer]: the machine that takes from it; the last, for finished goods
+    first_feeder: np.ndarray
+    feeder: np.ndarray
+    first_route: np.ndarray
+    route_buffer: np.ndarray
+    route_chance: np.ndarray
+    first_phase: np.ndarray
+    move_target: np.ndarray  # [phase, move]: a phase, or FINISHED
+    move_rate: np.ndarray
+    is_repair: np.ndarray
+    lowest_net: int
+    demand_rate: float
+
+
+class Gates(NamedTuple):
+    """A gate's *slack* is its limit less its count, the machine's own jobs apart.
+
+    The last axis holds one gate of each machine, padded to whole lanes, then a second of each, and
+    so on. So an event updates all gates, and finds the open ones, in a few vector operations.
+    """
+
+    limit: np.ndarray
+    own: np.ndarray  # what a job in process counts
+    linear: np.ndarray  # [buffer, then net inventory, then finished goods on hand]
+    square: np.ndarray
+
+
+@functools.lru_cache(maxsize=64)
+def plant(line: Line, with_phases: bool) -> Plant:
+    """Without phases, a job's whole time counts as one, which the simulator draws at once."""
+    layout = layout_of(line)
+    phases = events.phases(line) if with_phases else [[events.Phase(())]] * line.machines
+    first_phase = _starts(phases)
+    target = np.zeros((first_phase[-1], _MOST_MOVES), np.int64)
+    rate = np.zeros(target.shape)
+    for first, own in zip(first_phase.tolist(), phases, strict=False):
+        for row, phase in enumerate(own, start=first):
+            for move, (to, speed) in enumerate(phase.moves):
+                target[row, move] = to if to == events.FINISHED else first + to
+                rate[row, move] = speed
+    routes = [route for own in layout.destinations for route in own]
+    return Plant(
+        servers=np.array(servers_of(line), np.int64),
+        fed=np.array([(*path, *path)[1] for path in layout.paths], np.uint32),
+        first_feeder=_starts(layout.feeders),
+        feeder=np.array([j for own in layout.feeders for j in own], np.uint32),
+        first_route=_starts(layout.destinations),
+        route_buffer=np.array([buffer for buffer, _ in routes], np.int64),
+        route_chance=np.array([chance for _, chance in routes], float),
+        first_phase=first_phase,
+        move_target=target,
+        move_rate=rate,
+        is_repair=np.array([phase.is_repair for own in phases for phase in own]),
+        lowest_net=int(max(events.lowest_net_inventory(line), -NO_LIMIT)),
+        demand_rate=line.demand_rate,
+    )
+
+
+def _starts(lists: Sequence[Sequence[object]]) -> np.ndarray:
+    return np.cumsum([0, *map(len, lists)], dtype=np.uint32)
+
+
+def state_width(line_tables: Plant) -> int:
+    return 2 * len(line_tables.servers) + len(line_tables.is_repair)
+
+
+def gate_tables(line: Line, gates: Sequence[Gate]) -> Gates:
+    machines, padded = line.machines, lanes.padded(line.machines)
+    layers = max(collections.Counter(gate.machine for gate in gates).values(), default=1)
+    limit, own = np.full(layers * padded, np.inf), np.zeros(layers * padded)
+    linear, square = aligned_zeros((2, machines + 1, len(limit)))
+    filled = [0] * machines
+    for gate in gates:
+        column = filled[gate.machine] * padded + gate.machine
+        filled[gate.machine] += 1
+        buffers = counted_buffers(line, gate)
+        limit[column], own[column] = UNIT * gate.limit, UNIT * (gate.first is None)
+        linear[buffers, column] = UNIT
+        if gate.weights:
+            square[buffers, column] = np.rint(UNIT * np.array(gate.weights))
+        linear[machines - 1, column] = UNIT * (gate.milestone == demanded(line))
+        linear[machines, column] = UNIT * (gate.milestone == shipped(line))
+    return Gates(limit, own, linear, square)
+
+
+@functools.cache
+def hash_weights(width: int) -> np.ndarray:
+    """Of a linear hash, modulo 2⁶⁴: a positional code would overflow on long lines."""
+    return np.random.default_rng(0).integers(-(2**63), 2**63, width)

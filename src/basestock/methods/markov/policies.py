@@ -1,0 +1,45 @@
+"""The fast path of the exact cost: constant gates on the paper's line.
+
+The floor's states then do not depend on net inventory, which becomes a vector axis.
+"""
+
+from basestock.methods.markov import solver
+from basestock.methods.markov.chain import Chain, check_keeps_up, open_gates
+from basestock.methods.markov.floor import count_states
+from basestock.model.events import working_times
+from basestock.model.line import Line, extensions
+from basestock.model.policy import Rule, gates
+from basestock.model.results import Result, price
+from basestock.model.rules import demanded, limits_wip, stock_gates
+
+
+def applies(line: Line, rule: Rule) -> bool:
+    """No gate may shut on a job, and only the last machine's may count net inventory."""
+    own, last = gates(line, rule), line.machines - 1
+    return (
+        not extensions(line)
+        and limits_wip(line, own)
+        and own[-1].machine == last
+        and all(g.is_plain and (g.milestone < demanded(line) or g.machine == last) for g in own)
+    )
+
+
+def evaluate(line: Line, rule: Rule) -> Result:
+    chain = policy_chain(line, rule)
+    solution = solver.solve(chain)
+    inventory = solution.inventory(chain.floor)
+    return price(line, rule, "exact", inventory, solution.backorders, solution.fill_rate)
+
+
+def policy_chain(line: Line, rule: Rule) -> Chain:
+    times, own = working_times(line), gates(line, rule)
+    if any(gate.limit == 0 for gate in stock_gates(line, own)):
+        check_keeps_up(0.0, line.demand_rate)
+    top = min(gate.limit for gate in own if gate.machine == line.machines - 1)
+    floor = solver.checked_floor(times, own, levels=top + 2)
+    return Chain(floor, times, open_gates(floor, top), line.demand_rate)
+
+
+def floor_states(line: Line, rule: Rule) -> float:
+    """The number of shop-floor states that `evaluate` would have to handle."""
+    return count_states(working_times(line), stock_gates(line, gates(line, rule)))

@@ -1,0 +1,178 @@
+"""What a line can make under a rule, and so whether it keeps up with demand.
+
+That is the throughput of the *saturated* line, whose backlog never ends. The tuned chain solvers
+find it as part of their work; every other method asks here.
+"""
+
+import contextlib
+import functools
+import math
+
+import numpy as np
+
+from basestock.methods.approximation.loops import mean_value_analysis, table_size
+from basestock.methods.chain.cut_offs import saturated_throughput
+from basestock.methods.markov import policies
+from basestock.methods.markov.chain import STABILITY_MARGIN, check_keeps_up
+from basestock.methods.markov.solver import closed_loop
+from basestock.methods.simulation.runs import Runs, half_width
+from basestock.model.errors import TooLargeError, UnstablePolicyError
+from basestock.model.events import has_phases, working_times
+from basestock.model.line import Line, completion_times, extensions
+from basestock.model.policy import Rule, gates, has_gates
+from basestock.model.results import Capacity
+from basestock.model.rules import GateRule, stock_gates
+
+_QUICK_STATES, _AFFORDABLE_STATES = 1_000, 50_000
+_MAX_STEPS = 1e9
+# Within this of 1 the finite run's edge effects could hide an unstable policy.
+_CLOSEST_LOAD = 1e-4
+
+
+def check_stable(line: Line, rule: Rule) -> None:
+    if line.max_backorders is None and not _load_bound(line, rule) * (1 + STABILITY_MARGIN) < 1:
+        policy_load(line, rule)
+
+
+def policy_load(line: Line, rule: Rule) -> float:
+    """Demand over what the line can make under this rule, well enough to plan a simulation.
+
+    Raises:
+        UnstablePolicyError: That is not clearly below 1, and no customer is ever lost.
+    """
+    rule = _when_saturated(line, rule)
+    load = _remembered_load(line, rule) if has_gates(rule) else _load(line, rule)
+    if isinstance(load, str):
+        raise UnstablePolicyError(load)
+    return load
+
+
+def capacity(line: Line, rule: Rule, seed: np.random.SeedSequence, precision: float) -> Capacity:
+    """Exact where the floor is small."""
+    rule = _when_saturated(line, rule)
+    if (rate := _exact_throughput(line, rule, _AFFORDABLE_STATES)) is not None:
+        return Capacity(rate)
+    length = 8 * _filling_demands(line, rule)
+    runs = Runs(line, [rule], seed, saturated=True).warm_up(length)
+    while True:
+        rates = 1 / runs.advance(runs.demands or length).cycle_times()[0]
+        if half_width(rates) <= precision * rates.mean() or not _may_go_on(runs):
+            most = line.demand_rate / line.load
+            return Capacity(min(float(rates.mean()), most), half_width(rates))
+
+
+def _when_saturated(line: Line, rule: Rule) -> Rule:
+    """An endless backlog opens every gate on net inventory, so many policies are then one rule."""
+    if has_gates(rule) and line.max_backorders is None:
+        return GateRule(stock_gates(line, gates(line, rule)))
+    return rule
+
+
+def _load(line: Line, rule: Rule) -> float | str:
+    """Or why there is none. A close call takes a second, so that too is worth remembering."""
+    try:
+        return _judged_load(line, rule)
+    except UnstablePolicyError as error:
+        return str(error)
+
+
+_remembered_load = functools.lru_cache(maxsize=4096)(_load)
+
+
+def _judged_load(line: Line, rule: Rule) -> float:
+    if (rate := _plain_throughput(line, rule)) is not None:
+        return _checked_load(line, rate)
+    warm_up = _filling_demands(line, rule)
+    runs = Runs(line, [rule], np.random.SeedSequence(0), saturated=True).warm_up(warm_up)
+    while True:
+        loads = runs.advance(runs.demands or warm_up).cycle_times()[0] * line.demand_rate
+        if line.max_backorders is not None:
+            return max(float(loads.mean()), line.load)
+        if not np.isfinite(loads).all():
+            return _checked_load(line, 0.0)
+        load, error = float(loads.mean()), 4 * half_width(loads) + _CLOSEST_LOAD
+        if 1 - load > error:
+            return max(load, line.load)
+        if runs.demands < 2 * warm_up and (rate := _exact_throughput(line, rule, _QUICK_STATES)):
+            return _checked_load(line, rate)
+        if (bound := _load_bound(line, rule)) < 1:
+            return bound
+        if load - 1 > error + _lag(line, rule, warm_up, runs.demands):
+            return _checked_load(line, line.demand_rate / load)
+        if not _may_go_on(runs) or error < 2 * _CLOSEST_LOAD:
+            raise UnstablePolicyError(
+                "targets: the policy is unstable, or too nearly so to simulate: it lets the line "
+                f"make {line.demand_rate / load:.4g} jobs per unit time, and demand is "
+                f"{line.demand_rate:.4g}; raise the WIP limits"
+            )
+
+
+def _checked_load(line: Line, throughput: float) -> float:
+    if line.max_backorders is None and throughput < line.demand_rate / line.load:
+        check_keeps_up(throughput, line.demand_rate)
+    return max(line.demand_rate / throughput, line.load) if throughput else math.inf
+
+
+def _plain_throughput(line: Line, rule: Rule) -> float | None:
+    """Where nothing holds the machines back, or something always does."""
+    if not has_gates(rule):
+        return None
+    if not (own := gates(line, rule)):
+        return line.demand_rate / line.load
+    return 0.0 if any(gate.limit == 0 for gate in stock_gates(line, own)) else None
+
+
+def _exact_throughput(line: Line, rule: Rule, most_states: int) -> float | None:
+    if (rate := _plain_throughput(line, rule)) is not None or not has_phases(line):
+        return rate
+    own = gates(line, rule)
+    if _is_loop(line, rule) and set(line.scv) == {1} and len({gate.limit for gate in own}) == 1:
+        return _loop_throughput(line, own[0].limit)
+    with contextlib.suppress(TooLargeError):
+        if not _is_loop(line, rule):
+            return saturated_throughput(line, rule, most_states)
+        if policies.floor_states(line, rule) <= most_states:
+            return closed_loop(working_times(line), own)[0]
+    return None
+
+
+def _is_loop(line: Line, rule: Rule) -> bool:
+    """Whether the saturated line is a closed loop, with constant gates."""
+    own = gates(line, rule)
+    is_closed = any(gate.machine == 0 and gate.milestone == line.machines for gate in own)
+    return is_closed and not extensions(line) and all(gate.is_plain for gate in own)
+
+
+def _load_bound(line: Line, rule: Rule) -> float:
+    """Fewer jobs and more variable times can only slow a loop."""
+    if max(line.scv) > 1 or not _is_loop(line, rule):
+        return math.inf
+    jobs = min(gate.limit for gate in stock_gates(line, gates(line, rule)))
+    return line.demand_rate / _loop_throughput(line, jobs) if jobs else math.inf
+
+
+def _loop_throughput(line: Line, jobs: int) -> float:
+    return float(mean_value_analysis(line.mean_times, table_size(jobs)).throughput[jobs])
+
+
+def _may_go_on(runs: Runs) -> bool:
+    return runs.demands * runs.steps_per_demand <= _MAX_STEPS
+
+
+def _most_jobs(line: Line, rule: Rule) -> float:
+    return max((gate.limit for gate in gates(line, rule)), default=math.inf)
+
+
+def _filling_demands(line: Line, rule: Rule) -> float:
+    repairs = max(line.mean_time_to_repair or [0]) * line.demand_rate
+    return 256 + 8 * min(_most_jobs(line, rule), 50 * line.machines) + 20 * repairs
+
+
+def _lag(line: Line, rule: Rule, warm_up: float, jobs: int) -> float:
+    """The share by which a line that is still filling can seem slower than it is.
+
+    On equal machines the first n jobs finish about 2·√(n·machines·scv) jobs late.
+    """
+    spread = 2 * math.sqrt(line.machines * max(completion_times(line)[1]))
+    late = spread * ((warm_up + jobs) ** 0.5 - warm_up**0.5)
+    return float(min(late, _most_jobs(line, rule)) / jobs)
