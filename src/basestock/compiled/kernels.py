@@ -38,7 +38,7 @@ def _cached(function: Callable[..., Any], options: dict[str, Any]) -> Callable[.
     It names the cache after the function, so a digest of those others goes into that name.
     """
     function.__qualname__ += f"_{_imports_digest(function)}"
-    compiled: Any = numba.njit(nogil=True, fastmath={"contract"}, error_model="numpy")(function)
+    compiled: Any = numba.njit(**options)(function)
     if compiled is function:
         return _refusal(function)
     compiled._cache = cache_for(function)
