@@ -10,6 +10,7 @@ import pytest
 import basestock
 
 LAYERS = [
+    "progress",
     "model",
     "files",
     "compiled",
@@ -23,7 +24,8 @@ LAYERS = [
 
 
 def imported_by(layer):
-    for path in (Path(basestock.__file__).parent / layer).rglob("*.py"):
+    root = Path(basestock.__file__).parent
+    for path in [*root.glob(f"{layer}.py"), *root.glob(f"{layer}/**/*.py")]:
         for node in ast.walk(ast.parse(path.read_text("utf-8"))):
             if isinstance(node, ast.ImportFrom):
                 yield from (f"{node.module}.{alias.name}" for alias in node.names)
@@ -31,7 +33,7 @@ def imported_by(layer):
                 yield from (alias.name for alias in node.names)
 
 
-@pytest.mark.parametrize("layer", LAYERS[:-1])
+@pytest.mark.parametrize("layer", LAYERS[1:-1])
 def test_a_layer_imports_only_from_those_below_it(layer):
     allowed = tuple(f"basestock.{name}" for name in LAYERS[: LAYERS.index(layer) + 1])
     if layer == "presentation":
@@ -39,6 +41,10 @@ def test_a_layer_imports_only_from_those_below_it(layer):
     names = set(imported_by(layer))
     watched = {name for name in names if name.startswith(("basestock", "pandas", "matplotlib"))}
     assert watched and {name for name in watched if not name.startswith(allowed)} == set()
+
+
+def test_progress_needs_no_layer():
+    assert "basestock" not in {name.partition(".")[0] for name in imported_by("progress")}
 
 
 def test_the_command_line_starts_without_the_solvers():

@@ -51,7 +51,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
             return _refuse(
                 f"a file or a pipe ended early ({cause}); check the input, and try again"
             )
-        click.echo("Interrupted.", err=True)
+        best_so_far = getattr(cause or error, "__notes__", [])
+        click.echo("\n".join(["Interrupted.", *best_so_far]), err=True)
         return INTERRUPTED
 
 

@@ -13,6 +13,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
+from basestock import progress
 from basestock.methods.chain import builder, solver
 from basestock.methods.engine import tables
 from basestock.model.errors import InputError, TooLargeError
@@ -46,6 +47,7 @@ class _Solved:
     decays: np.ndarray  # by which one more unit would multiply each chance
 
 
+@progress.task("Solving the chain")
 def evaluate(
     line: Line, rule: Rule, error: float = ERROR, most_states: float = builder.MOST_STATES
 ) -> Result:
@@ -129,6 +131,7 @@ def _solve(
     most_states: float,
 ) -> _Solved:
     graph, machines = _build(line, rule, cut_offs, most_states), line.machines
+    progress.note(f"{len(graph.codes):,} states")
     if isinstance(rule, StartRule):
         _check_one_class(graph)
     net = graph.states[:, machines - 1]

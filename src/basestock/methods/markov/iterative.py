@@ -13,6 +13,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from basestock import progress
 from basestock.compiled import lanes
 from basestock.compiled.acceleration import accelerated
 from basestock.compiled.limits import check_memory
@@ -31,6 +32,7 @@ _PLAIN_SWEEPS = (50, 300, 2_000)
 _TOO_SLOW = "the chain mixes too slowly to solve; use --method simulation"
 
 
+@progress.task("Solving the chain")
 def solve(chain: Chain) -> Distribution:
     moves = sweeps.inflows(chain)
     if chain.depth is not None:
@@ -113,6 +115,7 @@ def _backlog_shape(chain: Chain, moves: sweeps.Inflows, demand: float) -> np.nda
 
 def _balance(chain: Chain, moves: sweeps.Inflows, mass: np.ndarray, decay: float) -> np.ndarray:
     check_memory(mass.size, BYTES_PER_STATE, "use --method simulation")
+    progress.note(f"{mass.size:,} states")
     levels, depth = mass.shape[1], mass.shape[1] - chain.levels
     # Levels added to fill the last lanes lie above the top, where no move leads.
     spare = lanes.padded(levels) - levels

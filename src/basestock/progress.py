@@ -1,0 +1,137 @@
+"""One line that says what a long computation is doing, shown only where someone is watching.
+
+    with progress.task("Simulating") as task:
+        task.detail = "40%"
+
+A task inside another adds its words to the same line. `task` also serves as a decorator.
+"""
+
+import contextlib
+import contextvars
+import logging
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+QUIET_SECONDS, REFRESH_SECONDS = 2.0, 0.25
+LONG_SECONDS = 300
+
+Display = Callable[[], contextlib.AbstractContextManager[Callable[[str], object]]]
+
+
+@dataclass
+class Task:
+    """`best` is what the task could already answer; Ctrl-C reports it."""
+
+    title: str
+    detail: str = ""
+    best: object = None
+
+    def __str__(self) -> str:
+        facts = ", ".join(filter(None, [self.detail, self.best and f"best so far {self.best}"]))
+        return f"{self.title}: {facts}" if facts else self.title
+
+
+class _Running(threading.local):
+    def __init__(self) -> None:
+        self.tasks: list[Task] = []
+
+
+_running = _Running()
+
+
+@contextlib.contextmanager
+def task(title: str) -> Iterator[Task]:
+    tasks, own = _running.tasks, Task(title)
+    display = None if tasks else _display()
+    tasks.append(own)
+    try:
+        with _ticking(tasks, display) if display else contextlib.nullcontext():
+            yield own
+    except KeyboardInterrupt as interruption:
+        if own.best:
+            interruption.add_note(f"Best so far: {own.best}")
+        raise
+    finally:
+        tasks.pop()
+
+
+def note(detail: str) -> None:
+    """Set the detail of the innermost task, if there is one."""
+    if _running.tasks:
+        _running.tasks[-1].detail = detail
+
+
+def warn_if_long(seconds: float, cure: str) -> None:
+    if seconds > LONG_SECONDS:
+        logging.getLogger("basestock").warning(
+            "This search may take about %s. To shorten it, %s. Ctrl-C gives the best so far.",
+            duration(seconds),
+            cure,
+        )
+
+
+def duration(seconds: float) -> str:
+    """To one or two digits, since it is an estimate."""
+    units = (86_400, "days"), (3_600, "hours"), (60, "minutes")
+    size, unit = next((pair for pair in units if seconds >= 2 * pair[0]), (1, "s"))
+    return f"{float(f'{seconds / size:.2g}'):g} {unit}"
+
+
+@contextlib.contextmanager
+def _ticking(tasks: list[Task], display: Display) -> Iterator[None]:
+    """From a thread, so that the line also moves during one long call of compiled code."""
+    start, done = time.monotonic(), threading.Event()
+
+    def tick() -> None:
+        if not done.wait(QUIET_SECONDS):
+            with display() as show:
+                while not done.is_set():
+                    show(f"[{time.monotonic() - start:.0f} s] {'; '.join(map(str, tasks[:]))}")
+                    done.wait(REFRESH_SECONDS)
+
+    # The context tells a notebook which cell the line belongs to.
+    ticker = threading.Thread(target=contextvars.copy_context().run, args=[tick], daemon=True)
+    with contextlib.suppress(RuntimeError):  # the system allows no more threads
+        ticker.start()
+    try:
+        yield
+    finally:
+        done.set()
+        if ticker.is_alive():
+            ticker.join()
+
+
+def _display() -> Display | None:
+    if threading.current_thread() is not threading.main_thread():
+        return None
+    ipython: Any = sys.modules.get("IPython")
+    if kernel := getattr(ipython and ipython.get_ipython(), "kernel", None):
+        # A program that executes a notebook in order to save it takes no input.
+        return _in_notebook if getattr(kernel, "_allow_stdin", False) else None
+    parallel: Any = sys.modules.get("multiprocessing")
+    if parallel and parallel.parent_process():
+        return None  # several workers would write over each other
+    with contextlib.suppress(AttributeError, ValueError):  # no standard error, or a closed one
+        return _on_terminal if sys.stderr.isatty() else None
+    return None
+
+
+@contextlib.contextmanager
+def _on_terminal() -> Iterator[Callable[[str], object]]:
+    from tqdm import tqdm
+
+    with tqdm(bar_format="{desc}", leave=False, dynamic_ncols=True) as bar:
+        yield bar.set_description_str
+
+
+@contextlib.contextmanager
+def _in_notebook() -> Iterator[Callable[[str], object]]:
+    handle = sys.modules["IPython.display"].display({}, raw=True, display_id=True)
+    try:
+        yield lambda text: handle.update({"text/plain": text}, raw=True)
+    finally:
+        handle.update({}, raw=True)
