@@ -1,7 +1,7 @@
 import pytest
 from scipy import stats
 
-from basestock import InputError, Line, evaluate
+from basestock import Line, evaluate
 
 from .reference.cases import SHALLOW, UNLIMITED_WIP, assert_same, assert_simulated, line_of
 from .reference.chains import brute_force
@@ -37,9 +37,3 @@ def test_classical_base_stock_with_equal_levels_is_net_conwip():
     line = line_of([1, 2, 3], stages=[2, 1])
     classical = evaluate(line, (4, 4, 4), "classical-base-stock", method="exact")
     assert_same(classical, evaluate(line, 4, "net-conwip", method="exact"), 1e-12)
-
-
-@pytest.mark.parametrize(("line", "kind", "targets"), UNLIMITED_WIP[2:])
-def test_other_lines_without_a_wip_limit_are_sent_to_simulation(line, kind, targets):
-    with pytest.raises(InputError, match="use --method simulation"):
-        evaluate(line, targets, kind, method="exact")

@@ -7,36 +7,33 @@ import click
 
 import basestock
 from basestock.cli import options, reports
+from basestock.model.line import Line
 from basestock.model.options import DEFAULT_TOLERANCE
+from basestock.model.results import Result
 
 
 @click.command()
-@options.line_file
-@options.example
+@options.line_arguments
 @click.option("--targets", required=True, help="The levels, largest first, such as 11,3.")
 @options.policy
+@click.option("--weights", help="For weighted: one for each buffer, such as 0.5,0.08.")
+@click.option("--upstream-weights", help="The same, for earlier machines.  [default: --weights]")
 @options.method
 @options.backlog_cutoff
 @options.seed
 @options.precision
 @options.as_json
-def evaluate(
-    line_file: str | None,
-    example: int | None,
-    targets: str,
-    backlog_cutoff: int | None,
-    as_json: bool,
-    **choices: Any,
-) -> None:
+def evaluate(targets: str, backlog_cutoff: int | None, as_json: bool, **choices: Any) -> None:
     """The cost, stock and fill rate of one policy."""
-    line, levels = options.chosen_line(line_file, example), options.read_targets(targets)
+    line, levels = options.chosen_line(choices), options.read_targets(targets)
+    for field in ("weights", "upstream_weights"):
+        choices[field] = options.read_weights(field, choices[field])
     result = basestock.evaluate(line, levels, reading=_reading(backlog_cutoff), **choices)
-    click.echo(json.dumps(result.to_dict()) if as_json else reports.policy(line, result))
+    _report(line, result, choices, as_json)
 
 
 @click.command()
-@options.line_file
-@options.example
+@options.line_arguments
 @options.policy
 @options.method
 @click.option(
@@ -48,22 +45,15 @@ def evaluate(
 @options.seed
 @options.precision
 @options.as_json
-def optimize(
-    line_file: str | None,
-    example: int | None,
-    backlog_cutoff: int | None,
-    as_json: bool,
-    **choices: Any,
-) -> None:
+def optimize(backlog_cutoff: int | None, as_json: bool, **choices: Any) -> None:
     """The best levels of a policy."""
-    line = options.chosen_line(line_file, example, choices["fill_rate"] is None)
+    line = options.chosen_line(choices, needs_backorder_cost=choices["fill_rate"] is None)
     found = basestock.optimize(line, reading=_reading(backlog_cutoff), **choices)
-    click.echo(json.dumps(found.to_dict()) if as_json else reports.search(line, found))
+    _report(line, found, choices, as_json)
 
 
 @click.command()
-@options.line_file
-@options.example
+@options.line_arguments
 @click.option(
     "--tolerance",
     type=float,
@@ -71,11 +61,11 @@ def optimize(
     help="The relative error allowed to the solver's gap and the cut-offs together.",
 )
 @options.as_json
-def mdp(line_file: str | None, example: int | None, tolerance: float, as_json: bool) -> None:
+def mdp(tolerance: float, as_json: bool, **choices: Any) -> None:
     """The least cost that any policy reaches."""
     from tqdm import tqdm
 
-    line = options.chosen_line(line_file, example)
+    line = options.chosen_line(choices)
     with tqdm(unit=" grids", disable=None, leave=False) as bar:
 
         def progress(grid: "basestock.Grid", cost: float) -> None:
@@ -84,6 +74,17 @@ def mdp(line_file: str | None, example: int | None, tolerance: float, as_json: b
 
         optimum = basestock.solve_mdp(line, tolerance=tolerance, progress=progress)
     click.echo(json.dumps(optimum.to_dict()) if as_json else reports.optimum(line, optimum))
+
+
+def _report(line: Line, result: Result, choices: dict[str, Any], as_json: bool) -> None:
+    assert result.policy is not None
+    most = basestock.capacity(
+        line, result.policy, seed=choices["seed"], precision=choices["precision"]
+    )
+    keys = {"capacity": most.rate, "capacity_half_width": most.half_width}
+    click.echo(
+        json.dumps(result.to_dict() | keys) if as_json else reports.policy(line, result, most)
+    )
 
 
 def _reading(backlog_cutoff: int | None) -> "basestock.Reading | None":

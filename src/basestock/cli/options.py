@@ -1,6 +1,9 @@
 """The arguments that several commands take."""
 
+import dataclasses
 import re
+from collections.abc import Callable
+from typing import Any
 
 import click
 
@@ -12,9 +15,16 @@ from basestock.model.policy import POLICY_KINDS
 from basestock.model.quoting import shown
 from basestock.paper import published
 
-line_file = click.argument("line_file", metavar="[LINE]", required=False)
-example = click.option(
-    "--example", type=int, metavar="N", help="The paper's example N, 1 to 50, instead of a file."
+_LINE_ARGUMENTS = (
+    click.argument("line_file", metavar="[LINE]", required=False),
+    click.option(
+        "--example",
+        type=int,
+        metavar="N",
+        help="The paper's example N, 1 to 50, instead of a file.",
+    ),
+    click.option("--backorder-cost", type=float, help="Overrides the line's own."),
+    click.option("--mean-demand-interval", type=float, help="Overrides the line's own."),
 )
 examples = click.option("--examples", default="all", help="A selection such as 1-5,28.")
 policy = click.option(
@@ -42,19 +52,42 @@ precision = click.option(
 as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 
 
-def chosen_line(path: str | None, number: int | None, needs_backorder_cost: bool = True) -> Line:
+def line_arguments(command: Callable[..., Any]) -> Callable[..., Any]:
+    """`chosen_line` takes these out of the command's keyword arguments."""
+    for decorate in reversed(_LINE_ARGUMENTS):
+        command = decorate(command)
+    return command
+
+
+def chosen_line(choices: dict[str, Any], needs_backorder_cost: bool = True) -> Line:
+    path, number = choices.pop("line_file"), choices.pop("example")
+    overrides = {
+        name: value
+        for name in ("backorder_cost", "mean_demand_interval")
+        if (value := choices.pop(name)) is not None
+    }
     if path is not None and number is None:
-        return read_line(path, needs_backorder_cost=needs_backorder_cost)
+        return read_line(path, needs_backorder_cost=needs_backorder_cost, **overrides)
     if number is not None and path is None:
-        return published.example(number)
+        return dataclasses.replace(published.example(number), **overrides)
     raise InputError("LINE: give either a line file or --example N")
 
 
 def read_targets(text: str) -> list[int]:
     """From `11,3`, or `(11, 3)` as the paper and the reports print it."""
-    parts = re.split(r"\s*,\s*|\s+", text.strip().strip("()[]").strip())
-    if not all(re.fullmatch(r"[0-9]{1,9}", part) for part in parts):
-        raise InputError(
-            f"targets: cannot read {shown(text)}; write whole numbers from 0 up, such as 11,3"
-        )
+    parts = _parts("targets", text, r"[0-9]{1,9}", "whole numbers from 0 up, such as 11,3")
     return [int(part) for part in parts]
+
+
+def read_weights(field: str, text: str | None) -> list[float] | None:
+    if text is None:
+        return None
+    number = r"([0-9]{1,9}\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]{1,2})?"
+    return [float(p) for p in _parts(field, text, number, "numbers from 0 up, such as 0.5,0.08")]
+
+
+def _parts(field: str, text: str, pattern: str, wanted: str) -> list[str]:
+    parts = re.split(r"\s*,\s*|\s+", text.strip().strip("()[]").strip())
+    if not all(re.fullmatch(pattern, part) for part in parts):
+        raise InputError(f"{field}: cannot read {shown(text)}; write {wanted}")
+    return parts

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
 from basestock.model.line import Line
-from basestock.model.results import Result, SearchResult
+from basestock.model.results import Capacity, Result, SearchResult
 from basestock.presentation import labels
 from basestock.presentation.labels import amount
 
@@ -15,13 +15,15 @@ if TYPE_CHECKING:
 _LABEL_WIDTH, _PAGE_WIDTH = 18, 88
 
 
-def policy(line: Line, result: Result) -> str:
+def policy(line: Line, result: Result, most: Capacity) -> str:
     heading = {"Policy": str(result.policy), "Method": result.method, "Cost": labels.cost(result)}
-    return _block(line, heading | _parts(result))
-
-
-def search(line: Line, found: SearchResult) -> str:
-    return f"{policy(line, found)}\n\n{textwrap.fill(found.proof, _PAGE_WIDTH)}"
+    standing = "exact" if most.half_width is None else "simulated"
+    rate = labels.interval(most.rate, most.half_width)
+    capacity = {"Capacity": f"{rate} ({standing}): the most that the policy lets the line make"}
+    blocks = [_block(line, heading | _parts(line, result) | capacity)]
+    if isinstance(result, SearchResult):
+        blocks.append(textwrap.fill(result.proof, _PAGE_WIDTH))
+    return "\n\n".join(blocks)
 
 
 def optimum(line: Line, best: "Optimum") -> str:
@@ -31,7 +33,7 @@ def optimum(line: Line, best: "Optimum") -> str:
         "Widening it": f"moves the cost by {(best.grid_effect or 0) / best.cost:.3%}",
     }
     heading = {"Optimal cost": f"{amount(best.cost)} ({bounds})"}
-    return _block(line, heading | _parts(best.performance) | grid)
+    return _block(line, heading | _parts(line, best.performance) | grid)
 
 
 def verification(tally: Mapping[str, Mapping[str, int]], cells: int, drift: Sequence[str]) -> str:
@@ -45,21 +47,34 @@ def verification(tally: Mapping[str, Mapping[str, int]], cells: int, drift: Sequ
     return "\n".join([*lines, "", f"All {cells} cells match the results stored with the book."])
 
 
-def _parts(result: Result) -> dict[str, str]:
+def _parts(line: Line, result: Result) -> dict[str, str]:
+    lost = {"  lost sales": amount(result.lost_sale_cost)}
     return {
         "  work in process": amount(result.wip_cost),
         "  finished goods": amount(result.finished_goods_cost),
         "  backorders": amount(result.backorder_cost),
+        **({} if line.max_backorders is None else lost),
         "Fill rate": labels.fill_rate(result),
         "Mean backorders": amount(result.mean_backorders),
         "Mean stock": ", ".join(amount(stock, 3) for stock in result.mean_inventory)
         + " (after each machine)",
+        "Utilization": ", ".join(f"{share:.1%}" for share in result.utilization),
+        "Throughput": f"{amount(result.throughput)} per unit time",
+        "Mean flow time": _time(result.mean_flow_time, "from a job's release to its finish"),
+        "Mean wait": _time(result.mean_wait, "over all customers who are served"),
     }
+
+
+def _time(value: float | None, meaning: str) -> str:
+    return "none: nothing is made" if value is None else f"{amount(value)} ({meaning})"
 
 
 def _block(line: Line, fields: Mapping[str, str]) -> str:
     summary = f"machines {line.machines}, stages {len(line.stages)}, load {100 * line.load:.4g}%"
     fields = {"Line": f"{line.name}: {summary}" if line.name else summary, **fields}
+    if line.labels:
+        names = (label or f"machine {i}" for i, label in enumerate(line.labels, start=1))
+        fields = {"Line": fields["Line"], "Machines": ", ".join(names)} | fields
     indent = " " * (_LABEL_WIDTH + 1)
     return "\n".join(
         f"{label:<{_LABEL_WIDTH}} "
