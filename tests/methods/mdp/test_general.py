@@ -3,9 +3,10 @@ import dataclasses
 import numpy as np
 import pytest
 
-from basestock import Grid, InputError, Line, TooLargeError, solve_mdp
+from basestock import Grid, InputError, Line, TooLargeError, evaluate, solve_mdp
 from basestock.methods.mdp import problem
 from basestock.methods.mdp.general import GeneralFloor
+from basestock.model.line import layout_of
 
 from ..reference.cases import assert_same, line_of
 from . import server_programme
@@ -62,6 +63,16 @@ def test_the_floor_is_counted_right_and_no_move_leaves_it(line):
     assert GeneralFloor.size(line, 4)[0] == len(floor.states)
     possible = np.repeat(floor.rates > 0, np.diff(floor.moves.first), axis=1)
     assert floor.moves.targets[possible].min() >= 0
+
+
+@pytest.mark.parametrize("line", [*KINDS.values(), SKIPPING], ids=[*KINDS, "skipping"])
+def test_the_engine_prices_the_optimal_policy_at_its_cost_and_base_stock_above(line):
+    optimum = solve_mdp(line, tolerance=2e-3)
+    priced = evaluate(line, optimum, method="exact").cost
+    assert priced > optimum.lower and priced == pytest.approx(optimum.cost, rel=2e-3)
+    for level in (4, 6):
+        targets = [level] * len(layout_of(line).sources) + [level // 2]
+        assert evaluate(line, targets, method="exact").cost > optimum.lower
 
 
 @pytest.mark.parametrize("seed", range(15))

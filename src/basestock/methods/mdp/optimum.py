@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any, NamedTuple
 
-from basestock.methods.markov.chain import Chain, Distribution
+from basestock.methods.markov.chain import Distribution
 from basestock.methods.mdp.decisions import Decisions
 from basestock.methods.mdp.iteration import Solution
 from basestock.model import events
@@ -118,9 +118,3 @@ class Optimum:
     @functools.cached_property
     def _decisions(self) -> Decisions:
         return Decisions(self._solution)
-
-
-def optimal_chain(optimum: Optimum) -> Chain:
-    """The floor under the optimal policy, for the simulator."""
-    floor: Any = optimum._solution.problem.floor
-    return floor.chain(optimum._decisions.table, -optimum.grid.max_backlog)

@@ -59,7 +59,5 @@ class SerialFloor:
         return machine
 
     def distribution(self, works: np.ndarray, base: int) -> np.ndarray:
-        return solver.solve(self.chain(works, base), dense_states=0).mass
-
-    def chain(self, works: np.ndarray, base: int) -> Chain:
-        return Chain(self._floor, self._times, works, self._demand_rate, base=base, depth=0)
+        chain = Chain(self._floor, self._times, works, self._demand_rate, base=base, depth=0)
+        return solver.solve(chain, dense_states=0).mass
