@@ -1,0 +1,95 @@
+"""A quick local search on one set of random numbers, for studies of many lines and policies.
+
+A policy that cannot keep up with demand needs no test here: its run is simply very dear.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from basestock.methods.simulation import estimate
+from basestock.methods.simulation.runs import Runs, half_width
+from basestock.methods.simulation.settling import warm_up_demands
+from basestock.model.line import Line
+from basestock.model.policy import Gate, Policy, gates
+from basestock.model.results import Result
+from basestock.model.rules import GateRule
+from basestock.search.descent import descend
+from basestock.search.pricing import Prices, batched_runs
+from basestock.search.space import Levels, Space
+
+CLASSICAL = "classical-base-stock"
+_SEARCH, _PRICING = 1, 2
+_SHORTEST_RUN = 6_000
+_PRICING_RUN = 8  # times a search's
+
+
+def capped(line: Line, levels: Levels) -> GateRule:
+    """Classical base stock at `levels[1:]`, with at most `levels[0]` jobs and finished goods."""
+    cap = Gate(0, line.machines, levels[0])
+    return GateRule((cap, *gates(line, Policy(levels[1:], CLASSICAL))))
+
+
+class CappedSpace(Space):
+    """A cap below T1 would only take its place, so the cap is one more nested level."""
+
+    def __init__(self, line: Line) -> None:
+        super().__init__(line, CLASSICAL, thorough=False)
+
+    @property
+    def size(self) -> int:
+        return super().size + 1
+
+    @property
+    def first_is_idle(self) -> bool:
+        return False
+
+    def policy(self, levels: Levels) -> Any:
+        return capped(self.line, levels)
+
+
+class SharedDraws:
+    """Lines that differ only in their stages or the order of their mean times share the draws."""
+
+    def __init__(self, line: Line, seed: int, case: int, effort: int = 1) -> None:
+        self._seeds = {use: estimate.stream(seed, case, use) for use in (_SEARCH, _PRICING)}
+        guess = Space(line, "conwip").first_guess(line.backorder_cost)
+        # Good levels leave the line at least half of its spare capacity.
+        self._warm_up = warm_up_demands(line, Policy(guess, "conwip"), (1 + line.load) / 2)
+        self._demands = effort * max(_SHORTEST_RUN, self._warm_up)
+
+    def best(self, space: Space, *starts: Levels) -> Levels:
+        """The end of a descent from the cheapest of these starts; by default from a guess."""
+
+        def evaluate(policies: Sequence[Policy]) -> list[Result | None]:
+            moving = [policy for policy in policies if _lets_jobs_through(space.line, policy)]
+            results: dict[Policy, Result] = {}
+            for runs in batched_runs(space.line, moving, self._seeds[_SEARCH]):
+                runs.warm_up(self._warm_up).advance(self._demands)
+                results.update(zip(runs.policies, runs.results(), strict=True))
+            return [results.get(policy) for policy in policies]
+
+        prices = Prices(space, evaluate)
+        starts = starts or (space.first_guess(space.line.backorder_cost),)
+        return descend(prices, min(starts, key=lambda levels: prices.stable(levels).cost), 1)
+
+    def best_capped(self, line: Line, classical: Levels, papers: Levels | None = None) -> Levels:
+        """Start from the best levels without a cap, or from the paper's, whose T1 is a cap."""
+        starts = [(classical[0] + room, *classical) for room in (1, 3, 6, 12, 24)]
+        return self.best(CappedSpace(line), *starts, *([(papers[0], *papers)] if papers else []))
+
+    def costs(self, line: Line, policy: Any) -> np.ndarray:
+        """[replication], on fresh draws that played no part in a search."""
+        runs = Runs(line, [policy], self._seeds[_PRICING]).warm_up(self._warm_up)
+        return runs.advance(_PRICING_RUN * self._demands).costs()[0]
+
+
+def excess(name: str, costs: np.ndarray, base: np.ndarray) -> dict[str, float]:
+    """One cost above another in percent, and its 95% half-width, from paired replications."""
+    shares = 100 * (costs - base) / base.mean()
+    return {f"{name}_pct": float(shares.mean()), f"{name}_half_width": half_width(shares)}
+
+
+def _lets_jobs_through(line: Line, policy: Policy) -> bool:
+    return all(gate.limit or gate.milestone > line.machines for gate in gates(line, policy))

@@ -1,0 +1,57 @@
+import numpy as np
+import pytest
+
+from basestock import Line, evaluate, example, optimize
+from basestock.methods import exact
+from basestock.methods.simulation.runs import half_width
+from basestock.model.policy import Policy
+from basestock.paper.long_studies import advice, store, wip_caps
+from basestock.paper.rows import csv_cell
+from basestock.search.space import Space
+from basestock.studies.shared_draws import CLASSICAL, SharedDraws, capped, excess
+
+LINE = example(14)
+DRAWS = SharedDraws(LINE, seed=1, case=1)
+
+
+def test_a_cap_at_the_target_is_the_papers_policy_and_a_remote_one_is_none():
+    for levels, twin in (((4, 4, 2), Policy((4, 2))), ((200, 4, 2), Policy((4, 2), CLASSICAL))):
+        assert DRAWS.costs(LINE, capped(LINE, levels)) == pytest.approx(DRAWS.costs(LINE, twin))
+
+
+def test_the_quick_search_finds_the_exact_best():
+    assert DRAWS.best(Space(LINE, "base-stock")) == optimize(LINE, method="exact").targets
+
+
+def test_the_capped_search_finds_the_cheapest_by_exact_costs():
+    box = [(c, t, u) for c in (4, 5) for t in (3, 4) for u in (2, 3)]
+    costs = {levels: exact.evaluate(LINE, capped(LINE, levels)).cost for levels in box}
+    found = DRAWS.best_capped(LINE, (3, 3))
+    assert costs[found] == pytest.approx(min(costs.values()), rel=1e-3)
+    runs = DRAWS.costs(LINE, capped(LINE, found))
+    assert abs(runs.mean() - costs[found]) < 2 * half_width(runs)
+
+
+def test_a_paired_excess_covers_the_exact_one():
+    pair = (6, 2), (4, 4)
+    row = excess("x", *(DRAWS.costs(LINE, Policy(levels)) for levels in pair))
+    truth = np.divide(*(evaluate(LINE, levels, method="exact").cost for levels in pair))
+    assert abs(row["x_pct"] - 100 * (truth - 1)) < 2 * row["x_half_width"] < 1
+
+
+def test_the_bottleneck_moves_with_its_variability():
+    line = Line([4, 1, 2], [1, 2, 3], 5, mean_demand_interval=5, scv=[0.5, 1, 2])
+    moved = advice.bottleneck_last(line)
+    assert (moved.mean_times, moved.scv) == ((2, 1, 4), (2, 1, 0.5))
+    assert moved.holding_costs == line.holding_costs
+
+
+@pytest.mark.parametrize(("study", "case"), [(advice.STUDY, 3), (wip_caps.STUDY, 14)])
+def test_the_stored_trials_are_complete_and_current(study, case):
+    stored = store.stored_rows(study)
+    assert list(stored) == list(study.cases)
+    for column, value in study.solve(case).items():
+        if isinstance(value, float):
+            assert value == pytest.approx(float(stored[case][column]), abs=1e-3), column
+        else:
+            assert csv_cell(value) == stored[case][column], column
