@@ -9,7 +9,7 @@ from numba.core import types
 
 from basestock.compiled import lanes
 from basestock.compiled.kernels import inlined
-from basestock.compiled.lanes import WIDTH, intrinsic
+from basestock.compiled.lanes import intrinsic
 
 _INTEGER = ir.IntType(64)
 _CACHE_LINE = 64
@@ -27,11 +27,11 @@ def aligned_zeros(shape: tuple[int, ...]) -> np.ndarray:
 def bits_if_less(_: Any, left: Any, right: Any) -> Any:
     """An integer whose bit k is set where lane k of `left` is below that of `right`."""
 
-    def generate(context: Any, builder: Any, signature: Any, operands: Any) -> Any:
-        bits = builder.bitcast(builder.fcmp_ordered("<", *operands), ir.IntType(WIDTH))
+    def emit(builder: Any, left: Any, right: Any) -> Any:
+        bits = builder.bitcast(builder.fcmp_ordered("<", left, right), ir.IntType(left.type.count))
         return builder.zext(bits, _INTEGER)
 
-    return types.int64(left, right), generate
+    return lanes.lanewise(lanes.kind_of(left, right), emit, types.int64, left, right)
 
 
 @intrinsic

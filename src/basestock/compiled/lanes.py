@@ -13,29 +13,37 @@ import numba
 from llvmlite import ir
 from numba import extending
 from numba.core import cgutils, types
-from numba.extending import models, overload, register_model
+from numba.extending import models, register_model
 
 WIDTH = 8
 
 # Numba's annotations ask callers for the typing context, which the compiler itself supplies.
 intrinsic: Callable[..., Any] = extending.intrinsic
 
-_VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
 _SELECTOR = ir.VectorType(ir.IntType(32), WIDTH)
 
 
-class _LanesType(types.Type):
-    def __init__(self) -> None:
-        super().__init__(name="Lanes")
+class LanesType(types.Type):
+    def __init__(self, number: Any, element: Any, width: int) -> None:
+        self.number, self.vector = number, ir.VectorType(element, width)
+        super().__init__(name=f"Lanes{width}x{number}")
+
+    def spread(self, context: Any, builder: Any, value: Any, value_type: Any) -> Any:
+        if value_type == self:
+            return value
+        number = context.cast(builder, value, value_type, self.number)
+        first = builder.insert_element(self.vector(None), number, ir.IntType(32)(0))
+        zeros = ir.VectorType(ir.IntType(32), self.vector.count)(None)
+        return builder.shuffle_vector(first, first, zeros)
 
 
-_LANES = _LanesType()
-
-
-@register_model(_LanesType)
+@register_model(LanesType)
 class _LanesModel(models.PrimitiveModel):
     def __init__(self, manager: Any, numba_type: Any) -> None:
-        super().__init__(manager, numba_type, _VECTOR)
+        super().__init__(manager, numba_type, numba_type.vector)
+
+
+_LANES = LanesType(types.float64, ir.DoubleType(), WIDTH)
 
 
 def padded(count: int) -> int:
@@ -43,49 +51,50 @@ def padded(count: int) -> int:
     return -(-count // WIDTH) * WIDTH
 
 
-def _spread(context: Any, builder: Any, value: Any, value_type: Any) -> Any:
-    if value_type == _LANES:
-        return value
-    number = context.cast(builder, value, value_type, types.float64)
-    first = builder.insert_element(_VECTOR(None), number, ir.IntType(32)(0))
-    return builder.shuffle_vector(first, first, _SELECTOR([0] * WIDTH))
+def lanewise(
+    kind: LanesType, emit: Callable[..., Any], result: Any, *operand_types: Any
+) -> tuple[Any, Any]:
+    """An intrinsic's signature and code. Plain numbers become lanes of this kind."""
 
-
-def _lanewise(emit: Callable[..., Any], result: Any, *operand_types: Any) -> tuple[Any, Any]:
     def generate(context: Any, builder: Any, signature: Any, operands: Any) -> Any:
         pairs = zip(operands, signature.args, strict=True)
-        return emit(builder, *(_spread(context, builder, *pair) for pair in pairs))
+        return emit(builder, *(kind.spread(context, builder, *pair) for pair in pairs))
 
     return result(*operand_types), generate
 
 
-def _define_operator(instruction: str, *operators: Any) -> None:
+def define_operator(kind: LanesType, instruction: str, *operators: Any) -> None:
+    """As one instruction. An `overload` would compile a function for each pair of types."""
+    flags = {"flags": ["contract"]} if isinstance(kind.number, types.Float) else {}
+
     def emit(builder: Any, left: Any, right: Any) -> Any:
-        return getattr(builder, instruction)(left, right, flags=["contract"])
+        return getattr(builder, instruction)(left, right, **flags)
 
-    @intrinsic
-    def apply(_: Any, left: Any, right: Any) -> Any:
-        return _lanewise(emit, _LANES, left, right)
+    def result(left: Any, right: Any) -> Any:
+        return kind if kind in (left, right) else None
 
-    def implement(left: Any, right: Any) -> Any:
-        def compute(left: Any, right: Any) -> Any:
-            return apply(left, right)
-
-        return compute if _LANES in (left, right) else None
-
+    generate = lanewise(kind, emit, kind)[1]
     for function in operators:
-        overload(function)(implement)
+        extending.type_callable(function)(lambda _: result)
+        for plain in (types.Number, types.Boolean):
+            extending.lower_builtin(function, kind, plain)(generate)
+            extending.lower_builtin(function, plain, kind)(generate)
+        extending.lower_builtin(function, kind, kind)(generate)
 
 
-_define_operator("fadd", operator.add, operator.iadd)
-_define_operator("fsub", operator.sub, operator.isub)
-_define_operator("fmul", operator.mul, operator.imul)
-_define_operator("fdiv", operator.truediv)
+def kind_of(*operand_types: Any) -> LanesType:
+    return next((each for each in operand_types if isinstance(each, LanesType)), _LANES)
+
+
+define_operator(_LANES, "fadd", operator.add, operator.iadd)
+define_operator(_LANES, "fsub", operator.sub, operator.isub)
+define_operator(_LANES, "fmul", operator.mul, operator.imul)
+define_operator(_LANES, "fdiv", operator.truediv)
 
 
 @intrinsic
 def full(_: Any, number: Any) -> Any:
-    return _lanewise(lambda _, lanes: lanes, _LANES, number)
+    return lanewise(_LANES, lambda _, lanes: lanes, _LANES, number)
 
 
 @intrinsic
@@ -93,7 +102,7 @@ def if_less(_: Any, left: Any, right: Any, then: Any, otherwise: Any) -> Any:
     def emit(builder: Any, left: Any, right: Any, then: Any, otherwise: Any) -> Any:
         return builder.select(builder.fcmp_ordered("<", left, right), then, otherwise)
 
-    return _lanewise(emit, _LANES, left, right, then, otherwise)
+    return lanewise(kind_of(left, right), emit, kind_of(left, right), left, right, then, otherwise)
 
 
 @intrinsic
@@ -102,7 +111,7 @@ def any_less(_: Any, left: Any, right: Any) -> Any:
         bits = builder.bitcast(builder.fcmp_ordered("<", left, right), ir.IntType(WIDTH))
         return builder.icmp_unsigned("!=", bits, bits.type(0))
 
-    return _lanewise(emit, types.boolean, left, right)
+    return lanewise(_LANES, emit, types.boolean, left, right)
 
 
 @intrinsic(prefer_literal=True)
@@ -111,7 +120,9 @@ def window(_: Any, low: Any, high: Any, start: Any) -> Any:
     if not isinstance(start, types.IntegerLiteral):
         return None
     chosen = _SELECTOR([start.literal_value + lane for lane in range(WIDTH)])
-    return _lanewise(lambda b, x, y, _: b.shuffle_vector(x, y, chosen), _LANES, low, high, start)
+    return lanewise(
+        _LANES, lambda b, x, y, _: b.shuffle_vector(x, y, chosen), _LANES, low, high, start
+    )
 
 
 @intrinsic(prefer_literal=True)
@@ -120,17 +131,17 @@ def repeat(_: Any, lanes: Any, lane: Any) -> Any:
     if not isinstance(lane, types.IntegerLiteral):
         return None
     chosen = _SELECTOR([lane.literal_value] * WIDTH)
-    return _lanewise(lambda b, x, _: b.shuffle_vector(x, x, chosen), _LANES, lanes, lane)
+    return lanewise(_LANES, lambda b, x, _: b.shuffle_vector(x, x, chosen), _LANES, lanes, lane)
 
 
-def _address(context: Any, builder: Any, signature: Any, operands: Any) -> Any:
+def address(context: Any, builder: Any, signature: Any, operands: Any, width: int = WIDTH) -> Any:
     array_type, index_type = signature.args[:2]
     array = context.make_array(array_type)(context, builder, operands[0])
     index = zip(cgutils.unpack_tuple(builder, operands[1]), index_type, strict=True)
     place = [context.cast(builder, value, value_type, types.intp) for value, value_type in index]
     pointer = cgutils.get_item_pointer(context, builder, array_type, array, place)
     element = context.get_data_type(array_type.dtype)
-    return builder.bitcast(pointer, ir.VectorType(element, WIDTH).as_pointer())
+    return builder.bitcast(pointer, ir.VectorType(element, width).as_pointer())
 
 
 @intrinsic
@@ -140,8 +151,8 @@ def load(_: Any, array: Any, index: Any) -> Any:
         return None
 
     def generate(context: Any, builder: Any, signature: Any, operands: Any) -> Any:
-        loaded = builder.load(_address(context, builder, signature, operands), align=1)
-        return builder.uitofp(loaded, _VECTOR) if array.dtype == types.boolean else loaded
+        loaded = builder.load(address(context, builder, signature, operands), align=1)
+        return builder.uitofp(loaded, _LANES.vector) if array.dtype == types.boolean else loaded
 
     return _LANES(array, index), generate
 
@@ -152,7 +163,7 @@ def store(_: Any, array: Any, index: Any, lanes: Any) -> Any:
         return None
 
     def generate(context: Any, builder: Any, signature: Any, operands: Any) -> Any:
-        builder.store(operands[2], _address(context, builder, signature, operands), align=1)
+        builder.store(operands[2], address(context, builder, signature, operands), align=1)
         return context.get_dummy_value()
 
     return types.none(array, index, _LANES), generate

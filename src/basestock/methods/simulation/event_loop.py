@@ -17,7 +17,7 @@ from basestock.methods.engine import steps
 from basestock.methods.engine.asking import PAUSES, Oracle, ask
 from basestock.methods.engine.tables import Gates, Plant
 from basestock.methods.simulation import draws
-from basestock.methods.simulation.draws import CHUNK, Sources
+from basestock.methods.simulation.draws import CHUNK, REPLICATIONS, Sources
 from basestock.model.events import FINISHED
 from basestock.model.layout import SCRAP
 
@@ -85,8 +85,14 @@ def run(
                 if oracle.decides != PAUSES or i == machines:
                     job = drawn[i] & (CHUNK - 1)
                     if job == 0:
-                        draws.fill_replication(
-                            times[i], times[-1], streams, i, drawn[i] // CHUNK, r
+                        draws.fill_some(
+                            times[i],
+                            times[-1],
+                            streams,
+                            i,
+                            drawn[i] // CHUNK,
+                            r,
+                            np.int64(REPLICATIONS),
                         )
                     due[clock] = now + times[i, job]
                     drawn[i] += 1

@@ -91,7 +91,7 @@ class Events:
         self._machines = line.machines
         self.forget()
         events = 1 + sum(layout_of(line).visits)
-        draw_steps = self._simulations[0].streams.phases.sum()
+        draw_steps = draws.steps(self._simulations[0].streams)
         self.steps_per_demand = sum(
             int(draw_steps + events * (_EVENT_STEPS + line.machines / 2))
             + int(0 if has_gates(rule) else events * _ASKING_STEPS)

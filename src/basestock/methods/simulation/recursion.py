@@ -62,7 +62,7 @@ class Recursion:
         self._state, self._chunks = State(latest, aligned_zeros(history), totals), 0
         self.forget()
         per_policy = line.machines + wiring.limits.shape[1]
-        self.steps_per_demand = int(len(rules) * per_policy + self._streams.phases.sum())
+        self.steps_per_demand = int(len(rules) * per_policy + draws.steps(self._streams))
 
     def advance(self, chunks: int) -> None:
         advance(self._chunks, chunks, self._streams, self._wiring, self._state)

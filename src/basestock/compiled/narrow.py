@@ -1,0 +1,81 @@
+"""Lanes of 32 bits, for random draws: *words*, which wrap around, and single-precision *singles*.
+
+Numba widens every integer to 64 bits, and AVX2 can neither multiply nor convert those. Operators
+work between lanes of one kind, and with plain numbers. `>>` shifts in zeros. The comparisons of
+`lanes` and `bits` take singles too.
+"""
+
+import operator
+from typing import Any
+
+from llvmlite import ir
+from numba.core import cgutils, types
+
+from basestock.compiled.lanes import LanesType, address, define_operator, intrinsic, lanewise
+
+WIDTH = 32
+
+_WORDS = LanesType(types.int32, ir.IntType(32), WIDTH)
+_SINGLES = LanesType(types.float32, ir.FloatType(), WIDTH)
+_DOUBLES = LanesType(types.float64, ir.DoubleType(), WIDTH)
+
+for _function, _instruction in (
+    (operator.add, "add"),
+    (operator.mul, "mul"),
+    (operator.and_, "and_"),
+    (operator.xor, "xor"),
+    (operator.rshift, "lshr"),
+):
+    define_operator(_WORDS, _instruction, _function)
+define_operator(_SINGLES, "fadd", operator.add)
+define_operator(_SINGLES, "fsub", operator.sub)
+define_operator(_SINGLES, "fmul", operator.mul)
+
+
+@intrinsic
+def counting(_: Any) -> Any:
+    """The words 0, 1, 2 and so on."""
+    return lanewise(_WORDS, lambda _: _WORDS.vector(list(range(WIDTH))), _WORDS)
+
+
+@intrinsic
+def to_singles(_: Any, words: Any) -> Any:
+    return lanewise(_WORDS, lambda b, x: b.sitofp(x, _SINGLES.vector), _SINGLES, words)
+
+
+@intrinsic
+def reinterpret(_: Any, lanes: Any) -> Any:
+    """The same bits, as the other kind."""
+    other = _SINGLES if lanes == _WORDS else _WORDS
+    return lanewise(lanes, lambda b, x: b.bitcast(x, other.vector), other, lanes)
+
+
+@intrinsic
+def sqrt(_: Any, singles: Any) -> Any:
+    def emit(builder: Any, value: Any) -> Any:
+        kind = ir.FunctionType(value.type, [value.type])
+        root = cgutils.get_or_insert_function(builder.module, kind, f"llvm.sqrt.v{WIDTH}f32")
+        return builder.call(root, [value])
+
+    return lanewise(_SINGLES, emit, _SINGLES, singles)
+
+
+@intrinsic
+def lane(_: Any, singles: Any, index: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, operands: Any) -> Any:
+        return builder.fpext(builder.extract_element(*operands), ir.DoubleType())
+
+    return types.float64(singles, index), generate
+
+
+@intrinsic
+def store_scaled(_: Any, array: Any, index: Any, singles: Any, scale: Any) -> Any:
+    """Into an array of doubles, from the tuple `index` on. The product is in double precision."""
+
+    def generate(context: Any, builder: Any, signature: Any, operands: Any) -> Any:
+        wide = builder.fpext(operands[2], _DOUBLES.vector)
+        wide = builder.fmul(wide, _DOUBLES.spread(context, builder, operands[3], scale))
+        builder.store(wide, address(context, builder, signature, operands, WIDTH), align=1)
+        return context.get_dummy_value()
+
+    return types.none(array, index, singles, scale), generate
