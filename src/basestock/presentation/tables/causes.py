@@ -35,9 +35,9 @@ def closest_fits(grids: pd.DataFrame, stops: pd.DataFrame, optima: pd.DataFrame)
     rows = []
     for column, job in (("gap_pct", "free"), ("charged_gap_pct", "priced")):
         for cause, frame in causes.items():
-            errors = frame[column].abs().groupby(frame["setting"])
+            errors = frame.pivot_table(column, "example", "setting").abs()
             setting = errors.mean().idxmin()
-            closest = errors.get_group(setting)
+            closest = errors[setting]
             rows.append(
                 {
                     "machine_1": job,
