@@ -65,6 +65,12 @@ def note(detail: str) -> None:
         _running.tasks[-1].detail = detail
 
 
+def offer(best: object) -> None:
+    """Set the best answer so far of the innermost task, if there is one."""
+    if _running.tasks:
+        _running.tasks[-1].best = best
+
+
 def warn_if_long(seconds: float, cure: str) -> None:
     if seconds > LONG_SECONDS:
         logging.getLogger("basestock").warning(

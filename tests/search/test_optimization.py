@@ -111,7 +111,8 @@ def test_a_simulated_fill_rate_is_really_met_and_needs_no_backorder_cost():
         (Line([0.5] * 2, [1, 2], 5, 1), "exact"),
         (Line([0.5] * 2, [1, 2], 5, 1, scv=0), "simulation"),
         (Line([0.5] * 12, [1] * 12, 5, 1), "simulation"),
-        (Line([0.5] * 7 + [0.97], [1] * 8, 5, 1), "refined"),
+        (Line([0.5] * 7 + [0.96], [1] * 8, 5, 1), "simulation"),
+        (Line([0.5] * 7 + [0.98], [1] * 8, 5, 1), "refined"),
     ],
 )
 def test_auto_chooses_by_size(line, method):

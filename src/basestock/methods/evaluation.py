@@ -32,8 +32,9 @@ Targets: TypeAlias = "int | Sequence[int] | Policy | Optimum | Callable[[State, 
 
 AUTO_EXACT_STATES = 40_000
 _STATES_PER_FLOOR_STATE = 10  # of the general chain, for equal work
-# Above this load a simulation needs over a minute to tell neighbouring levels apart.
-AUTO_SIMULATION_LOAD = 0.95
+AUTO_MOST_STATES = 4 * _STATES_PER_FLOOR_STATE * AUTO_EXACT_STATES
+# Above this load a simulation needs over a minute to reach the usual precision.
+AUTO_SIMULATION_LOAD = 0.97
 
 
 def evaluate(
@@ -74,7 +75,7 @@ def evaluate(
     chosen = automatic_method(line, rule) if method == "auto" else method
     if method == "auto" and chosen == "exact":
         with contextlib.suppress(TooLargeError):  # the general chain's size was only a guess
-            return exact.evaluate(line, rule, 4 * _STATES_PER_FLOOR_STATE * AUTO_EXACT_STATES)
+            return exact.evaluate(line, rule, AUTO_MOST_STATES)
     elif chosen != "simulation":
         return evaluator(chosen, reading)(line, rule)
     return estimate.evaluate(line, rule, estimate.stream(seed), precision)
@@ -132,17 +133,23 @@ def automatic_method(line: Line, policy: Rule, exact_states: float = AUTO_EXACT_
     """Exact where that is quick; else simulation, unless the load makes that too slow."""
     if not has_phases(line):
         return "simulation"
-    if product_form.applies(line, policy) or _is_quick_to_solve(line, policy, exact_states):
+    if exact_work(line, policy, exact_states) <= exact_states:
         return "exact"
     return "refined" if line.load > AUTO_SIMULATION_LOAD and covers(line, policy) else "simulation"
 
 
-def _is_quick_to_solve(line: Line, rule: Rule, floor_states: float) -> bool:
+def exact_work(line: Line, rule: Rule, most: float) -> float:
+    """In floor states of the paper's lines. It may be infinite if it is more than `most`."""
+    if product_form.applies(line, rule):
+        return 1.0
     if not policies.applies(line, rule):
-        return likely_states(line, rule, _STATES_PER_FLOOR_STATE * floor_states) < math.inf
+        return likely_states(line, rule, _STATES_PER_FLOOR_STATE * most) / _STATES_PER_FLOOR_STATE
     states = policies.floor_states(line, rule)
-    # Roughly how many times more work a state takes than on the paper's lines.
     first_level = rule.targets[0] if isinstance(rule, Policy) else gates(line, rule)[0].limit
+    return min(states, most) if states <= DENSE_STATES else states * sluggishness(line, first_level)
+
+
+def sluggishness(line: Line, first_level: int) -> float:
+    """Roughly how many times more work a floor state takes than on the paper's lines."""
     factors = (first_level / 20, 0.2 / (1 - line.load), max(line.scv) / 2)
-    sluggishness = math.prod(max(1.0, factor) for factor in factors)
-    return states <= DENSE_STATES or states * sluggishness <= floor_states
+    return math.prod(max(1.0, factor) for factor in factors)

@@ -11,46 +11,58 @@ from basestock.search.space import Levels
 TIE = 1e-6
 
 
-def descend(prices: Prices, start: Levels, step: int) -> Levels:
-    """Strides halve when they find nothing. Only the last look takes in every neighbour."""
-    space, centre = prices.space, _first_stable(prices, start)
-    while True:
-        best = _best_after(prices, space.neighbours(centre, step, few=True))
-        if best == centre and step == 1:
-            best = _best_after(prices, space.neighbours(centre))
-        if best != centre:
-            centre = _press_on(prices, centre, best)
-        elif step > 1:
-            step //= 2
-        else:
-            return centre
+def descend(prices: Prices, start: Levels, step: int, tie: float = TIE) -> Levels:
+    """Where demand can be lost it may pay to make little or nothing, which is another valley."""
+    best = _Descent(prices, tie).run(start, step)
+    if prices.space.line.max_backorders is None:
+        return best
+    other = _Descent(prices, tie).run(prices.space.nearest(0 for _ in start), 1)
+    return _Descent(prices, tie).best_after([best, other])
 
 
-def _press_on(prices: Prices, origin: Levels, best: Levels) -> Levels:
-    """Double the move from `origin` to the best levels, for as long as that helps."""
-    while True:
-        further = (2 * new - old for new, old in zip(best, origin, strict=True))
-        before, best = best, _best_after(prices, [prices.space.nearest(further)])
-        if best == before:
-            return best
+class _Descent:
+    def __init__(self, prices: Prices, tie: float) -> None:
+        self._prices, self._tie = prices, tie
+        self._costs: dict[Levels, float] = {}
+
+    def run(self, start: Levels, step: int) -> Levels:
+        """Strides halve when they find nothing. Only the last look takes in every neighbour."""
+        space, centre = self._prices.space, self.best_after([first_stable(self._prices, start)])
+        while True:
+            best = self.best_after(space.neighbours(centre, step, few=True))
+            if best == centre and step == 1:
+                best = self.best_after(space.neighbours(centre))
+            if best != centre:
+                centre = self._press_on(centre, best)
+            elif step > 1:
+                step //= 2
+            else:
+                return centre
+
+    def _press_on(self, origin: Levels, best: Levels) -> Levels:
+        """Double the move from `origin` to the best levels, for as long as that helps."""
+        while True:
+            further = (2 * new - old for new, old in zip(best, origin, strict=True))
+            before, best = best, self.best_after([self._prices.space.nearest(further)])
+            if best == before:
+                return best
+
+    def best_after(self, candidates: Sequence[Levels]) -> Levels:
+        """Price these too, and return the cheapest levels of all so far."""
+        results = zip(candidates, self._prices.of(candidates), strict=True)
+        self._costs |= {levels: result.cost for levels, result in results if result}
+        limit = min(self._costs.values()) * (1 + self._tie)
+        return min(levels for levels, cost in self._costs.items() if cost <= limit)
 
 
-def _first_stable(prices: Prices, levels: Levels) -> Levels:
+def first_stable(prices: Prices, levels: Levels) -> Levels:
     while prices.of([levels]) == [None]:
-        if levels[0] >= MAX_LEVEL:
+        if min(levels) >= MAX_LEVEL:
             raise TooLargeError(f"no level up to {MAX_LEVEL} will do; lower the line's load")
-        levels = prices.space.nearest(1.25 * level + 1 for level in levels)
+        levels = prices.space.raised(levels, 0.25)
     return levels
-
-
-def _best_after(prices: Prices, candidates: Sequence[Levels]) -> Levels:
-    """Price these too, and return the cheapest levels of all so far."""
-    prices.of(candidates)
-    costs = {levels: result.cost for levels, result in prices.results.items() if result}
-    limit = min(costs.values()) * (1 + TIE)
-    return min(levels for levels, cost in costs.items() if cost <= limit)
 
 
 def first_step(start: Levels) -> int:
     """Long strides at first, when the start is only a guess."""
-    return 1 << max(0, (start[0] // 8).bit_length() - 1)
+    return 1 << max(0, (max(start) // 8).bit_length() - 1)

@@ -1,30 +1,33 @@
 """The best levels of a policy, by any method."""
 
 import contextlib
-import numbers
+import functools
 
+from basestock import progress
 from basestock.methods import evaluation, exact
 from basestock.methods.approximation.reading import Reading
-from basestock.methods.approximation.scope import APPROXIMATED_KINDS
-from basestock.model.cost_checks import check_costs, check_holding_costs
-from basestock.model.errors import InputError, TooLargeError
+from basestock.methods.approximation.scope import checked_targets, covers
+from basestock.methods.chain import cut_offs
+from basestock.model.errors import TooLargeError
 from basestock.model.line import Line
 from basestock.model.options import DEFAULT_PRECISION, DEFAULT_SEED
 from basestock.model.policy import check_kind
-from basestock.model.quoting import shown
 from basestock.model.results import Result, SearchResult
-from basestock.search import simulated
-from basestock.search.descent import descend, first_step
+from basestock.search import planning, simulated
+from basestock.search.descent import TIE, descend, first_step
 from basestock.search.fill_rate import FillRateSearch
+from basestock.search.goal import check_goal
 from basestock.search.pricing import computed_prices
 from basestock.search.space import Levels, Space
 
-MAX_FILL_RATE = 0.9999
-MAX_SEARCHED_LEVELS = 21
-# Floor states summed over one neighbourhood: about ten seconds of exact work.
-_AUTO_EXACT_STATES = 200_000
+Found = tuple[Result, str, int]
+
 # A smaller floor is solved as quickly as its approximation; a larger one is about to be refused.
 _REFINED_START_STATES = (60, 5e6)
+_SOONER = {
+    "simulation": "raise --precision (0.01 is ±1%), or use fewer stages",
+    "computed": "use --method simulation with --precision 0.01, or fewer stages",
+}
 
 
 def optimize(
@@ -41,7 +44,7 @@ def optimize(
 
     Args:
         line: The line.
-        policy: `base-stock`, `conwip`, `kanban`, `classical-base-stock` or `net-conwip`.
+        policy: Any of the names that `evaluate` takes.
         method: As for `evaluate`. With an approximation, the cost too is approximate.
         fill_rate: Find instead the least holding cost that meets this share of the demands from
             stock. The backorder cost then plays no part in the choice.
@@ -51,121 +54,99 @@ def optimize(
         reading: For the paper's approximation: its backlog cut-off, pricing and rates.
 
     Raises:
-        InputError: An argument is malformed, or the costs leave no finite level best.
+        InputError: An argument is malformed, the costs leave no finite level best, or the line
+            cannot reach the fill rate.
         TooLargeError: The method cannot solve a problem of this size.
     """
     check_kind(policy)
     evaluation.check_options(method, seed, precision, reading)
-    _check_goal(line, fill_rate)
-    space = Space(line, policy, thorough=method not in ("approximation", "refined"))
-    if space.size > MAX_SEARCHED_LEVELS:
-        raise TooLargeError(
-            f"policy: {policy} has {space.size} levels on this line, and a search takes at most "
-            f"{MAX_SEARCHED_LEVELS}; use base-stock, with machines of similar cost in one stage"
+    with progress.task("Searching"):
+        check_goal(line, fill_rate)
+        space = planning.space_for(line, policy, method)
+        result, proof, evaluations = _best_levels(
+            space, method, fill_rate, seed, precision, reading
         )
-    guess = _guess(space, fill_rate)
-    chosen = _automatic_method(space, guess, fill_rate) if method == "auto" else method
-    start, step = guess, first_step(guess)
-    if chosen == "exact":
-        start, step = _start_of_exact_search(space, guess, fill_rate)
-        chosen = _automatic_method(space, start, fill_rate) if method == "auto" else method
-    try:
-        found = _search(space, start, step, chosen, fill_rate, seed, precision, reading)
-    except TooLargeError:
-        if method == "auto" and chosen == "refined":
-            raise TooLargeError(
-                f"mean_demand_interval: at a load of {line.load:.6g} this line's levels are too "
-                "high for any method; lower the load"
-            ) from None
-        if method != "auto" or chosen != "exact":
-            raise
-        found = _search(space, start, step, "simulation", fill_rate, seed, precision, None)
-    result, proof, evaluations = found
     return SearchResult(**vars(result), proof=proof, evaluations=evaluations)
 
 
-def _check_goal(line: Line, fill_rate: float | None) -> None:
-    if fill_rate is None:
-        check_costs(line)
-    elif not isinstance(fill_rate, numbers.Real) or not 0 < fill_rate <= MAX_FILL_RATE:
-        raise InputError(
-            f"fill rate: {shown(fill_rate)} is not above 0 and at most {MAX_FILL_RATE}; "
-            "write 95% as 0.95"
-        )
-    check_holding_costs(line)
+def estimated_seconds(
+    line: Line, policy: str, *, fill_rate: float | None, precision: float
+) -> float:
+    """Roughly how long `optimize` takes with the method `auto`; see `planning`."""
+    space = planning.space_for(line, policy, "auto")
+    guess = planning.first_guess(space, fill_rate)
+    method = planning.automatic_method(space, guess, fill_rate)
+    return planning.seconds(space, guess, method, fill_rate, precision)
 
 
-def _guess(space: Space, fill_rate: float | None) -> Levels:
-    line = space.line
-    if fill_rate is None:
-        return space.first_guess(line.backorder_cost)
-    # A newsvendor meets the fill rate at this backorder cost.
-    return space.first_guess(line.holding_costs[-1] * fill_rate / (1 - fill_rate))
-
-
-def _start_of_exact_search(
-    space: Space, guess: Levels, fill_rate: float | None
-) -> tuple[Levels, int]:
-    """Where to begin, and with what stride: at the refined best, where that saves work."""
-    fewest, most = _REFINED_START_STATES
-    is_worth_it = space.kind in APPROXIMATED_KINDS and (
-        fewest < exact.floor_states(space.line, space.policy(guess)) < most
-    )
-    if is_worth_it:
-        with contextlib.suppress(TooLargeError):
-            return _computed(space, guess, first_step(guess), "refined", fill_rate, None)[0], 1
-    return guess, first_step(guess)
-
-
-def _automatic_method(space: Space, start: Levels, fill_rate: float | None) -> str:
-    largest = space.policy(space.nearest(level + 1 for level in start))
-    evaluations = max(8, len(space.neighbours(start))) * (3 if fill_rate else 1)
-    if space.kind == "kanban":
-        evaluations *= 3  # its start is only a guess
-    return evaluation.automatic_method(space.line, largest, _AUTO_EXACT_STATES / evaluations)
-
-
-def _search(
+def _best_levels(
     space: Space,
-    start: Levels,
-    step: int,
     method: str,
     fill_rate: float | None,
     seed: int,
     precision: float,
     reading: Reading | None,
-) -> tuple[Result, str, int]:
-    if method == "simulation" and fill_rate:
-        return simulated.least_holding_cost(space, start, step, seed, precision, fill_rate)
-    if method == "simulation":
-        return simulated.least_cost(space, start, step, seed, precision)
-    _, result, evaluations = _computed(space, start, step, method, fill_rate, reading)
-    judge = "exactly" if method == "exact" else "by this approximation"
+) -> Found:
+    line, start, is_auto = space.line, planning.first_guess(space, fill_rate), method == "auto"
+    if method in ("approximation", "refined") and not covers(line, space.policy(start)):
+        checked_targets(line, space.policy(start))  # refuses
+    step = first_step(start)
+    method = planning.automatic_method(space, start, fill_rate) if is_auto else method
+    seconds = planning.seconds(space, start, method, fill_rate, precision)
+    progress.warn_if_long(seconds, _SOONER.get(method, _SOONER["computed"]))
+    if method == "exact" and (refined := _refined_best(space, start, fill_rate)):
+        start, step = refined, 1
+        method = planning.automatic_method(space, start, fill_rate) if is_auto else method
+    if method != "simulation":
+        evaluate = evaluation.evaluator(method, reading)
+        if is_auto and method == "exact":
+            evaluate = functools.partial(exact.evaluate, most_states=evaluation.AUTO_MOST_STATES)
+        try:
+            return _computed(space, start, step, evaluate, fill_rate)
+        except TooLargeError:
+            if not is_auto:
+                raise
+            if method == "refined":
+                raise TooLargeError(
+                    f"mean_demand_interval: at a load of {line.load:.6g} this line's levels are "
+                    "too high for any method; lower the load"
+                ) from None
     if fill_rate:
-        claim = (
-            f"The least holding cost that meets a fill rate of {fill_rate:g}, of {evaluations} "
-            f"policies priced {judge}. Lowering the first level alone would miss the rate."
-        )
-    else:
-        claim = (
-            f"The least cost of {evaluations} policies priced {judge}, among them every policy "
-            f"{space.describe_neighbours()}."
-        )
-    proof = f"{claim} Levels further away are not ruled out."
-    return result, proof, evaluations
+        return simulated.least_holding_cost(space, start, seed, precision, fill_rate)
+    return simulated.least_cost(space, start, seed, precision)
+
+
+def _refined_best(space: Space, guess: Levels, fill_rate: float | None) -> Levels | None:
+    """A start for the exact search, where that saves work."""
+    (fewest, most), line, policy = _REFINED_START_STATES, space.line, space.policy(guess)
+    if covers(line, policy) and fewest < exact.floor_states(line, policy) < most:
+        prices = computed_prices(space, evaluation.evaluator("refined"), fill_rate)
+        with contextlib.suppress(TooLargeError):
+            if fill_rate:
+                search = FillRateSearch(prices, fill_rate, most_policies=0)
+                return search.run(guess, first_step(guess))
+            return descend(prices, guess, first_step(guess))
+    return None
 
 
 def _computed(
-    space: Space,
-    start: Levels,
-    step: int,
-    method: str,
-    fill_rate: float | None,
-    reading: Reading | None,
-) -> tuple[Levels, Result, int]:
-    prices = computed_prices(space, evaluation.evaluator(method, reading))
+    space: Space, start: Levels, step: int, evaluate: evaluation.Evaluator, fill_rate: float | None
+) -> Found:
+    prices = computed_prices(space, evaluate, fill_rate)
+    tie = TIE if planning.has_fast_path(space, start) else cut_offs.ERROR
     if fill_rate:
-        best = FillRateSearch(prices, fill_rate).run(start, step)
+        search = FillRateSearch(prices, fill_rate, tie)
+        result = prices.stable(search.run(start, step))
+        goal = f"holding cost that meets a fill rate of {fill_rate:g},"
+        reach = ". Its limit on their number ended the search"
+        if search.is_complete:
+            reach = ". The search spread until no saving could make up for the rate given up"
     else:
-        best = descend(prices, start, step)
-    return best, prices.stable(best), len(prices.results)
+        result = prices.stable(descend(prices, start, step, tie))
+        goal, reach = "cost", f", among them every policy {space.describe_neighbours()}"
+    judge = "exactly" if result.method == "exact" else "by this approximation"
+    proof = (
+        f"The least {goal} of {len(prices.results)} policies priced {judge}{reach}. "
+        "Levels further away are not ruled out."
+    )
+    return result, proof, len(prices.results)

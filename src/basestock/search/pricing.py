@@ -1,42 +1,57 @@
 """What a search sees of a method: results for any levels, each computed once."""
 
 import contextlib
+import math
 import operator
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
+from basestock import progress
 from basestock.methods.evaluation import Evaluator
-from basestock.methods.simulation import estimate
 from basestock.methods.simulation.runs import Runs
 from basestock.methods.simulation.settling import warm_up_demands
 from basestock.methods.stability import policy_load
 from basestock.model.errors import UnstablePolicyError
 from basestock.model.line import Line
-from basestock.model.policy import MAX_LEVEL, Policy, Rule
+from basestock.model.policy import MAX_LEVEL, Policy, gates
 from basestock.model.results import Result
+from basestock.search.batches import batched_runs as batched_runs
+from basestock.search.batches import simulate
 from basestock.search.space import Levels, Space
 
 # A policy that uses this much of the line's spare capacity has a backlog many times the best's.
 _HOPELESS_SHARE = 0.9
 _ROOMY_SHARE = 0.55
-_MOST_STEPS = 2e11
-_BATCH = 32
+
+
+def surplus(result: Result | None, fill_rate: float) -> float:
+    """By how much a result surely exceeds the fill rate."""
+    return (result.fill_rate - (result.fill_rate_half_width or 0) if result else 0.0) - fill_rate
 
 
 class Prices:
-    """`results` holds None for the levels that cannot keep up with demand."""
+    """`results` holds None for the levels that cannot keep up with demand.
+
+    It keeps the running task told of the cheapest, or of the cheapest that meets `fill_rate`.
+    """
 
     def __init__(
-        self, space: Space, evaluate: Callable[[Sequence[Policy]], Sequence[Result | None]]
+        self,
+        space: Space,
+        evaluate: Callable[[Sequence[Policy]], Iterable[Result | None]],
+        fill_rate: float | None = None,
     ) -> None:
-        self.space, self._evaluate = space, evaluate
+        self.space, self._evaluate, self._fill_rate = space, evaluate, fill_rate
         self.results: dict[Levels, Result | None] = {}
+        self._least = math.inf
 
     def of(self, candidates: Sequence[Levels]) -> list[Result | None]:
         if new := [levels for levels in dict.fromkeys(candidates) if levels not in self.results]:
             results = self._evaluate([self.space.policy(levels) for levels in new])
-            self.results.update(zip(new, results, strict=True))
+            for levels, result in zip(new, results, strict=True):
+                self.results[levels] = result
+                self._report(result)
         return [self.results[levels] for levels in candidates]
 
     def stable(self, levels: Levels) -> Result:
@@ -44,58 +59,66 @@ class Prices:
         assert result is not None
         return result
 
+    def _report(self, result: Result | None) -> None:
+        progress.note(f"{len(self.results)} policies")
+        if result and (not self._fill_rate or surplus(result, self._fill_rate) >= 0):
+            cost = result.holding_cost if self._fill_rate else result.cost
+            if cost < self._least:
+                self._least, name = cost, "holding cost" if self._fill_rate else "cost"
+                about = "" if result.method == "exact" else "about "
+                progress.offer(f"{result.policy}, {name} {about}{cost:.4g}")
+
 
 class Stability:
-    """Which policies of one kind keep up with demand. Higher levels never slow a line."""
+    """Which policies of one kind keep up with demand.
+
+    Higher levels never slow a line whose gates are plain. Other gates can shut on a job.
+    """
 
     def __init__(self, line: Line) -> None:
         self._line = line
         self._stable: list[Levels] = []
 
     def keeps_up(self, policy: Policy) -> bool:
+        if self._line.max_backorders is not None:
+            return True
         if any(all(map(operator.ge, policy.targets, known)) for known in self._stable):
             return True
         try:
             policy_load(self._line, policy)
         except UnstablePolicyError:
             return False
-        self._stable.append(policy.targets)
+        if all(gate.is_plain for gate in gates(self._line, policy)):
+            self._stable.append(policy.targets)
         return True
 
 
-def computed_prices(space: Space, evaluate: Evaluator) -> Prices:
+def computed_prices(space: Space, evaluate: Evaluator, fill_rate: float | None = None) -> Prices:
     def one(policy: Policy) -> Result | None:
         try:
             return evaluate(space.line, policy)
         except UnstablePolicyError:
             return None
 
-    return Prices(space, lambda policies: [one(policy) for policy in policies])
+    return Prices(space, lambda policies: map(one, policies), fill_rate)
 
 
 def simulated_prices(
-    space: Space, stability: Stability, seed: np.random.SeedSequence, warm_up: float, demands: float
+    space: Space,
+    stability: Stability,
+    seed: np.random.SeedSequence,
+    warm_up: float,
+    demands: float,
+    fill_rate: float | None = None,
 ) -> Prices:
     """Every policy meets the same draws for the same time, so its cost is a plain function."""
 
     def evaluate(policies: Sequence[Policy]) -> list[Result | None]:
         stable = [policy for policy in policies if stability.keeps_up(policy)]
-        results: dict[Rule, Result] = {}
-        for runs in batched_runs(space.line, stable, seed):
-            estimate.check_settles((warm_up + demands) * runs.steps_per_demand, _MOST_STEPS)
-            runs.warm_up(warm_up).advance(demands)
-            results.update(zip(runs.policies, runs.results(), strict=True))
-        return [results.get(policy) for policy in policies]
+        results = simulate(space.line, stable, seed, warm_up, demands, Runs.results)
+        return list(map(dict(zip(stable, results, strict=True)).get, policies))
 
-    return Prices(space, evaluate)
-
-
-def batched_runs(
-    line: Line, policies: Sequence[Policy], seed: np.random.SeedSequence
-) -> Iterator[Runs]:
-    """A few policies at a time, which bounds the memory. Every batch meets the same draws."""
-    for first in range(0, len(policies), _BATCH):
-        yield Runs(line, policies[first : first + _BATCH], seed)
+    return Prices(space, evaluate, fill_rate)
 
 
 def with_room(space: Space, levels: Levels) -> Levels:
@@ -104,13 +127,13 @@ def with_room(space: Space, levels: Levels) -> Levels:
     A search sets its warm-up from its start, and a barely stable one would need ages.
     """
     line = space.line
-    while levels[0] < MAX_LEVEL:
+    while min(levels) < MAX_LEVEL and line.max_backorders is None:
         with contextlib.suppress(UnstablePolicyError):
             if policy_load(line, space.policy(levels)) <= line.load + _ROOMY_SHARE * (
                 1 - line.load
             ):
                 break
-        levels = space.nearest(1.1 * level + 1 for level in levels)
+        levels = space.raised(levels, 0.1)
     return levels
 
 
@@ -119,7 +142,9 @@ def settling_time(space: Space, levels: Levels) -> float:
     line, policy = space.line, space.policy(levels)
     highest = line.load + _HOPELESS_SHARE * (1 - line.load)
     try:
-        load = min(policy_load(line, policy), highest)
+        load = policy_load(line, policy)
     except UnstablePolicyError:
         load = line.load
-    return warm_up_demands(line, policy, load)
+    return warm_up_demands(
+        line, policy, min(load, highest) if line.max_backorders is None else load
+    )

@@ -1,53 +1,69 @@
-"""The search by simulation: descend on one set of draws, select on others, estimate on a third."""
+"""The search by simulation: descend on one set of draws, select on others, estimate on a third.
+
+Runs are short while the levels are far from the best, and lengthen as they near it.
+"""
 
 import itertools
+import math
+import operator
+from collections.abc import Iterator
 
 import numpy as np
 
+from basestock import progress
 from basestock.methods.simulation import estimate
+from basestock.model.options import DEFAULT_PRECISION
 from basestock.model.results import Result
 from basestock.search import selection
-from basestock.search.descent import descend
-from basestock.search.fill_rate import FillRateSearch
+from basestock.search.batches import simulate
+from basestock.search.descent import descend, first_step
+from basestock.search.fill_rate import FillRateSearch, odds
 from basestock.search.pricing import (
     Prices,
     Stability,
-    batched_runs,
     settling_time,
     simulated_prices,
+    surplus,
     with_room,
 )
 from basestock.search.space import Levels, Space
+from basestock.search.surface import Surface
 
 _DESCENT, _SELECTION, _ESTIMATE = 1, 2, 3
-_WARM_UPS_PER_RUN = 4
-_MOST_DESCENTS, _WARM_UP_SLACK = 3, 4
+# The bias that remains is nearly the same in neighbours, so they need less than an estimate does.
+_WARM_UP_SHARE = 0.5
+_ROUGH_RUN, _FINE_RUN, _SELECTION_RUN = 0.5, 2, 1  # in settling times
+_MOST_DESCENTS, _MOST_GROWTH, _SETTLING_SLACK = 4, 4, 2
 # A run length, in demands, at which the precision is typically ±1%.
 _ONE_PERCENT_RUN = 1_500
+_MOST_PRICES, _NEAR_ODDS = 6, 0.1
+_FLOOD_PER_LEVEL = 25
+
+_cost = operator.attrgetter("cost")
 
 
-def least_cost(
-    space: Space, start: Levels, step: int, seed: int, precision: float
-) -> tuple[Result, str, int]:
+def least_cost(space: Space, start: Levels, seed: int, precision: float) -> tuple[Result, str, int]:
     """The winner on fresh draws, what is proven of it, and the number of policies compared."""
-    stability = Stability(space.line)
-    centre, compared = with_room(space, start), set[Levels]()
-    for _ in range(_MOST_DESCENTS):
-        prices = _prices(space, stability, centre, seed, _ONE_PERCENT_RUN * 0.01 / precision)
-        start, centre = centre, descend(prices, centre, step)
+    stability, surface, compared = Stability(space.line), Surface(with_room(space, start)), set()
+    for prices, tolerance in _sharpening(space, stability, surface, seed, precision, None):
+        centre = surface.descend(prices, _cost, tolerance)
         compared.update(prices.results)
-        # Too short a warm-up flatters the policies that are slow to settle.
-        if settling_time(space, centre) <= _WARM_UP_SLACK * settling_time(space, start):
-            break
+    if space.line.max_backorders is not None:
+        centre = descend(prices, centre, 1, tolerance)
+        compared.update(prices.results)
     scale = prices.stable(centre).cost
     for attempt in itertools.count():
-        nearby = sorted([centre, *space.neighbours(centre)])
+        # Among high levels one step changes so little that combinations of steps add nothing.
+        nearby = sorted([centre, *space.neighbours(centre, few=first_step(centre) > 1)])
         rivals = [levels for levels in nearby if stability.keeps_up(space.policy(levels))]
         compared.update(rivals)
         winner, saving = _select(space, centre, rivals, (seed, _SELECTION, attempt), precision)
+        if winner != centre:
+            progress.offer(space.policy(winner))
         if saving <= precision * scale:
             break
         centre = winner  # a clear saving suggests more beyond it
+    progress.note("estimating the winner")
     draws = estimate.stream(seed, _ESTIMATE)
     result = estimate.evaluate(space.line, space.policy(winner), draws, precision)
     proof = (
@@ -59,19 +75,21 @@ def least_cost(
 
 
 def least_holding_cost(
-    space: Space, start: Levels, step: int, seed: int, precision: float, fill_rate: float
+    space: Space, start: Levels, seed: int, precision: float, fill_rate: float
 ) -> tuple[Result, str, int]:
     """As `least_cost`, among the policies whose fill rate's interval lies above `fill_rate`."""
-    half_width = min(precision, (1 - fill_rate) / 10)
-    run = _ONE_PERCENT_RUN * 0.01 / precision * max(1.0, 0.05 / (1 - fill_rate)) * 4
-    start = with_room(space, start)
-    prices = _prices(space, Stability(space.line), start, seed, run)
-    search = FillRateSearch(prices, fill_rate, tolerance=precision)
-    levels = search.run(start, step)
+    stability, surface, compared = Stability(space.line), Surface(with_room(space, start)), set()
+    line, price = space.line, 0.0
+    for prices, tolerance in _sharpening(space, stability, surface, seed, precision, fill_rate):
+        price = _approach(surface, prices, fill_rate, price, tolerance)
+        compared.update(prices.results)
+    search = FillRateSearch(prices, fill_rate, precision, _FLOOD_PER_LEVEL * space.size)
+    levels, half_width = search.run(surface.centre), min(precision, (1 - fill_rate) / 10)
     for attempt in itertools.count():
+        progress.note("estimating the winner")
         draws = estimate.stream(seed, _ESTIMATE, attempt)
-        result = estimate.evaluate(space.line, space.policy(levels), draws, precision, half_width)
-        if search.surplus(result) >= 0:
+        result = estimate.evaluate(line, space.policy(levels), draws, precision, half_width)
+        if surplus(result, fill_rate) >= 0:
             break
         levels = search.next_safer(levels)
     proof = (
@@ -79,28 +97,84 @@ def least_holding_cost(
         f"95% interval lies above {fill_rate:g}. Cheaper levels that only just meet the rate "
         "are not ruled out."
     )
-    return result, proof, len(search.prices.results)
+    return result, proof, len(compared | prices.results.keys())
 
 
-def _prices(
-    space: Space, stability: Stability, start: Levels, seed: int, shortest_run: float
-) -> Prices:
-    warm_up = settling_time(space, start)
-    demands = max(_WARM_UPS_PER_RUN * warm_up, shortest_run)
-    return simulated_prices(space, stability, estimate.stream(seed, _DESCENT), warm_up, demands)
+def fine_run(settling: float, precision: float, fill_rate: float | None) -> float:
+    """The demands in each replication of the last descent."""
+    length = _FINE_RUN * settling * math.sqrt(DEFAULT_PRECISION / precision)
+    shortest = _ONE_PERCENT_RUN * 0.01 / precision
+    if fill_rate:  # the levels must clear the rate by this run's half-width
+        return max(2 * length, 4 * shortest * max(1.0, 0.05 / (1 - fill_rate)))
+    return max(length, shortest)
+
+
+def _sharpening(
+    space: Space,
+    stability: Stability,
+    surface: Surface,
+    seed: int,
+    precision: float,
+    fill_rate: float | None,
+) -> Iterator[tuple[Prices, float]]:
+    """Ever longer runs, each with the gain worth a further round, until they suit the centre."""
+    draws, settling = estimate.stream(seed, _DESCENT), settling_time(space, surface.centre)
+
+    def prices(demands: float) -> Prices:
+        warm_up = _WARM_UP_SHARE * settling
+        return simulated_prices(space, stability, draws, warm_up, demands, fill_rate)
+
+    rough = max(_ROUGH_RUN * settling, fine_run(0, precision, fill_rate) / 4)
+    yield prices(rough), precision
+    for descent in range(_MOST_DESCENTS):
+        # Too short a warm-up flatters the policies that are slow to settle.
+        needed = settling_time(space, surface.centre)
+        if descent and needed <= _SETTLING_SLACK * settling:
+            return
+        settling = min(needed, _MOST_GROWTH * settling)
+        yield prices(fine_run(settling, precision, fill_rate)), precision / 4
+
+
+def _approach(
+    surface: Surface, prices: Prices, fill_rate: float, price: float, tolerance: float
+) -> float:
+    """Descend at a price on the odds of a miss, and adjust it until the rate is about met.
+
+    At the bottom, price times odds is nearly constant: the stock that cuts the odds e-fold.
+    """
+    allowed = odds(fill_rate)
+    price = price or prices.stable(surface.descend(prices, _cost, 1)).holding_cost / 4 / allowed
+
+    def reached(result: Result) -> float:
+        return odds(fill_rate + surplus(result, fill_rate))
+
+    def score(result: Result) -> float:
+        return result.holding_cost + price * reached(result)
+
+    sides = set()
+    for _ in range(_MOST_PRICES):
+        ratio = reached(prices.stable(surface.descend(prices, score, 2 * tolerance))) / allowed
+        if abs(ratio - 1) < _NEAR_ODDS:
+            break
+        sides.add(ratio > 1)
+        price *= min(max(ratio, 1 / 4), 4) ** (1 / len(sides))
+        if ratio == math.inf:
+            surface.centre = prices.space.raised(surface.centre, 0.5)
+    return price
 
 
 def _select(
     space: Space, centre: Levels, rivals: list[Levels], purpose: tuple[int, ...], precision: float
 ) -> tuple[Levels, float]:
     """The winner, and its estimated saving on the centre."""
-    warm_up, batches = settling_time(space, centre), itertools.count()
-    demands = max(_WARM_UPS_PER_RUN * warm_up, estimate.SHORTEST_RUN)
+    settling, batches = settling_time(space, centre), itertools.count()
+    lengths = _WARM_UP_SHARE * settling, max(_SELECTION_RUN * settling, estimate.SHORTEST_RUN)
 
     def sample(alive: np.ndarray) -> np.ndarray:
+        progress.note(f"selecting among {len(alive)}")
         policies = [space.policy(rivals[index]) for index in alive]
-        parts = batched_runs(space.line, policies, estimate.stream(*purpose, next(batches)))
-        return np.vstack([runs.warm_up(warm_up).advance(demands).costs() for runs in parts])
+        draws = estimate.stream(*purpose, next(batches))
+        return np.array(simulate(space.line, policies, draws, *lengths, lambda r: list(r.costs())))
 
     winner, excess = selection.select(sample, len(rivals), precision)
     return rivals[winner], float(excess[rivals.index(centre)])

@@ -1,12 +1,14 @@
 """The levels that a search may try, and which of them are neighbours."""
 
+import dataclasses
 import itertools
 import math
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from functools import cached_property
 
-from basestock.model.line import Line, open_queues, stage_ends
-from basestock.model.policy import MAX_LEVEL, NET_KINDS, Policy, level_count
+from basestock.model.line import Line, completion_times, layout_of, occupied_times, open_queues
+from basestock.model.policy import MAX_LEVEL, Policy
+from basestock.search.ladder import Rung, ladder
 
 Levels = tuple[int, ...]
 
@@ -14,28 +16,36 @@ Levels = tuple[int, ...]
 FULL_NEIGHBOURHOOD_LEVELS = 4
 # Beyond this many, even the runs of adjacent levels are too numerous.
 _ALL_RUNS_LEVELS = 8
+_LOST_SALES_LOAD = 0.85  # the most that a guess expects, where demand can be lost
 
 
-@dataclass(frozen=True)
+@dataclasses.dataclass(frozen=True)
 class Space:
-    """Nested levels, largest first, with no upper end.
-
-    Kanban's are the cards from each machine to the end of the line, so that one step moves a card
-    between neighbouring machines.
-    """
+    """Levels with no upper end, each at least the next on its way to finished goods."""
 
     line: Line
     kind: str
     thorough: bool = True  # whether every combination of steps is a neighbour, where few enough
 
-    @property
-    def size(self) -> int:
-        return level_count(self.line, self.kind)
+    @cached_property
+    def rungs(self) -> tuple[Rung, ...]:
+        return ladder(self.line, self.kind)
 
-    @property
-    def first_is_idle(self) -> bool:
-        """With one machine in stage 1, T2 holds it back, and a higher T1 changes nothing."""
-        return self.size > 1 and self.line.stages[0] == 1 and self.kind != "kanban"
+    @cached_property
+    def size(self) -> int:
+        return len(self.rungs)
+
+    @cached_property
+    def chains(self) -> tuple[tuple[int, ...], ...]:
+        """For each level, itself and then those that it includes."""
+        chains: dict[int | None, tuple[int, ...]] = {None: ()}
+        for index in reversed(range(self.size)):
+            chains[index] = (index, *chains[self.rungs[index].next])
+        return tuple(chains[index] for index in range(self.size))
+
+    @cached_property
+    def _branches(self) -> int:
+        return len(layout_of(self.line).sources)
 
     @property
     def _combines_steps(self) -> bool:
@@ -44,17 +54,27 @@ class Space:
     def policy(self, levels: Levels) -> Policy:
         if self.kind == "kanban":
             levels = tuple(a - b for a, b in itertools.pairwise((*levels, 0)))
-        return Policy(levels, self.kind)
+        return Policy(levels, self.kind, branches=self._branches)
 
     def nearest(self, levels: Iterable[float]) -> Levels:
         """Valid levels, by raising those that are too low."""
-        least_gap = int(self.kind == "kanban")
-        nested = [0]
-        for level in reversed(list(levels)):
-            nested.append(max(min(round(level), MAX_LEVEL), nested[-1] + least_gap))
-        if self.first_is_idle:
-            nested[-1] = max(nested[-2], int(self.kind not in NET_KINDS))
-        return tuple(nested[:0:-1])
+        valid = [min(round(level), MAX_LEVEL) for level in levels]
+        for index in reversed(range(self.size)):
+            _, following, gap, is_idle, least = self.rungs[index]
+            lowest = gap + (0 if following is None else valid[following])
+            valid[index] = max(lowest, least if is_idle else valid[index])
+        return tuple(valid)
+
+    def raised(self, levels: Levels, share: float) -> Levels:
+        return self.nearest((1 + share) * level + 1 for level in levels)
+
+    def shifted(self, centre: Levels, index: int, step: int) -> Levels:
+        """One level moved, pushing along those in its way."""
+        levels = list(centre)
+        levels[index] += step
+        for upper, lower in itertools.pairwise(self.chains[index]):
+            levels[lower] = min(levels[lower], levels[upper] - self.rungs[upper].gap)
+        return self.nearest(levels)
 
     def neighbours(self, centre: Levels, step: int = 1, few: bool = False) -> list[Levels]:
         """With `few`, only those that move one run of adjacent levels."""
@@ -69,31 +89,43 @@ class Space:
         if self._combines_steps:
             return f"whose {levels} are each within one unit of these"
         if self.size > _ALL_RUNS_LEVELS:
-            return f"that moves one of the {levels}, or the first few together, by one unit"
+            return f"that moves one of the {levels}, alone or with all before it, by one unit"
         return f"that moves a run of adjacent {levels} by one unit"
 
     def first_guess(self, backorder_cost: float) -> Levels:
         """Most of the open queues behind each gate, plus a newsvendor's safety stock there."""
         line = self.line
-        loads = [time * line.demand_rate for time in line.mean_times]
-        variability = (1 + sum(line.scv) / line.machines) / 2
-        queues = open_queues(line)
-        gated = range(line.machines) if self.kind == "kanban" else [0, *stage_ends(line)]
+        if line.max_backorders is not None and line.load > _LOST_SALES_LOAD:
+            interval = line.mean_demand_interval * line.load / _LOST_SALES_LOAD
+            line = dataclasses.replace(line, mean_demand_interval=interval)
+        loads = [time * line.demand_rate for time in occupied_times(line)]
+        variability = (1 + sum(completion_times(line)[1]) / line.machines) / 2
+        queues, paths = open_queues(line), layout_of(line).paths
         levels = []
-        for machine in gated[: self.size]:
+        for rung in self.rungs:
+            path = paths[rung.machine] if self.size > 1 else range(line.machines)
             # With one level, all the safety stock ends as finished goods.
-            holding_cost = line.holding_costs[machine if self.size > 1 else -1]
-            e_fold = variability / -math.log(max(loads[machine:]))
+            holding_cost = line.holding_costs[rung.machine if self.size > 1 else -1]
+            e_fold = variability / -math.log(max(loads[machine] for machine in path))
             safety = e_fold * math.log1p(backorder_cost / holding_cost)
-            levels.append(0.85 * (sum(queues[machine + 1 :]) + safety) + 0.5)
+            waiting = sum(queues[machine] for machine in paths[rung.machine][1:])
+            levels.append(0.85 * (waiting + safety) + 0.5)
         return self.nearest(levels)
 
-    def _moves(self, few: bool) -> Iterator[Levels]:
+    def _moves(self, few: bool) -> Iterable[Levels]:
         if not few and self._combines_steps:
-            yield from itertools.product((-1, 0, 1), repeat=self.size)
-            return
-        for first, last in itertools.combinations(range(self.size + 1), 2):
-            if self.size > _ALL_RUNS_LEVELS and first > 0 and last > first + 1:
-                continue
-            for sign in (-1, 1):
-                yield tuple(sign * (first <= index < last) for index in range(self.size))
+            return itertools.product((-1, 0, 1), repeat=self.size)
+        return self._run_moves
+
+    @cached_property
+    def _run_moves(self) -> set[Levels]:
+        indices = range(self.size)
+        return {tuple(s * (i in run) for i in indices) for run in self._runs() for s in (-1, 1)}
+
+    def _runs(self) -> Iterator[set[int]]:
+        """A level, alone or with all that include it, or with those back to some earlier level."""
+        above = [{i for i in range(j + 1) if j in self.chains[i]} for j in range(self.size)]
+        for last, whole in enumerate(above):
+            yield from ({last}, whole)
+            if self.size <= _ALL_RUNS_LEVELS:
+                yield from (whole - above[first] for first in whole - {last})

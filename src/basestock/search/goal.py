@@ -1,0 +1,51 @@
+"""Refuse a goal that no levels can meet."""
+
+import math
+import numbers
+
+import numpy as np
+
+from basestock.methods.simulation.runs import Runs
+from basestock.methods.simulation.settling import relaxation_demands
+from basestock.model.cost_checks import check_costs, check_holding_costs
+from basestock.model.errors import InputError
+from basestock.model.line import Line, layout_of
+from basestock.model.policy import MAX_LEVEL
+from basestock.model.quoting import shown
+from basestock.model.rules import Gate, GateRule, shipped
+
+MAX_FILL_RATE = 0.9999
+_FLAT_OUT_STEPS = 3e8
+_WITHIN_REACH = 0.98  # of the highest fill rate, which itself takes endless stock
+
+
+def check_goal(line: Line, fill_rate: float | None) -> None:
+    if fill_rate is None:
+        return check_costs(line)
+    if not isinstance(fill_rate, numbers.Real) or not 0 < fill_rate <= MAX_FILL_RATE:
+        raise InputError(
+            f"fill rate: {shown(fill_rate)} is not above 0 and at most {MAX_FILL_RATE}; "
+            "write 95% as 0.95"
+        )
+    check_holding_costs(line)
+    if line.load > 1 and fill_rate >= (most := _highest_fill_rate(line)):
+        within_reach = math.floor(100 * _WITHIN_REACH * most) / 100
+        cures = [f"ask for {within_reach:g} or less"] * (within_reach > 0)
+        cures += ["lower max_backorders"] * bool(line.max_backorders and fill_rate < 1 / line.load)
+        raise InputError(
+            f"fill rate: at a load of {line.load:.4g} the line fills about {most:.1%} of demand "
+            f"from stock when it runs flat out; {', or '.join([*cures, 'add capacity'])}"
+        )
+
+
+def _highest_fill_rate(line: Line) -> float:
+    """Of an overloaded line. Customers who wait take goods that would have been met from stock."""
+    if not line.max_backorders:
+        return 1 / line.load
+    flat_out = GateRule(Gate(i, shipped(line), MAX_LEVEL) for i in layout_of(line).sources)
+    runs = Runs(line, [flat_out], np.random.SeedSequence(0))
+    length = _FLAT_OUT_STEPS / runs.steps_per_demand
+    if length < 10 * relaxation_demands(line, 1 / line.load):
+        return line.load ** -(1 + line.max_backorders)  # as for one exponential machine
+    (result,) = runs.warm_up(length / 2).advance(length).results()
+    return max(0.0, min(1 / line.load, result.fill_rate - 2 * (result.fill_rate_half_width or 0)))

@@ -1,0 +1,56 @@
+"""What each level of a named policy stops, and which levels include which.
+
+All of it is read from the policy's gates, so a new kind of policy needs no entry here.
+"""
+
+from typing import NamedTuple
+
+from basestock.model.kinds import KINDS
+from basestock.model.line import Line, layout_of, servers_of
+from basestock.model.policy import Policy, gates, level_count
+from basestock.model.rules import Gate, shipped
+
+
+class Rung(NamedTuple):
+    """One level. It is at least `gap` above the level `next`, or above 0 if there is none."""
+
+    machine: int
+    next: int | None
+    gap: int = 0
+    is_idle: bool = False  # the next level stops the same machine, so a higher one changes nothing
+    least: int = 0
+
+
+def ladder(line: Line, kind: str) -> tuple[Rung, ...]:
+    """Kanban's levels are the cards from each machine on, so that one step moves one card."""
+    size = level_count(line, kind)
+    if kind == "kanban":
+        return tuple(Rung(i, i + 1 if i + 1 < size else None, gap=1) for i in range(size))
+    own, paths = _own_gates(line, kind), layout_of(line).paths
+    rungs = []
+    for index, gate in enumerate(own):
+        later = (j for j in range(index + 1, size) if own[j].machine in paths[gate.machine])
+        following = next(later, None) if KINDS[kind].is_nested else None
+        is_idle = following is not None and _count_alike(line, gate, own[following])
+        needs_a_job = is_idle and gate.milestone <= shipped(line) and line.max_backorders is None
+        rungs.append(Rung(gate.machine, following, 0, is_idle, int(needs_a_job)))
+    return tuple(rungs)
+
+
+def sample_gates(line: Line, kind: str) -> tuple[Gate, ...]:
+    """The gates at the levels n, ..., 2, 1, so that each limit names its level."""
+    return gates(line, Policy(range(level_count(line, kind), 0, -1), kind))
+
+
+def _own_gates(line: Line, kind: str) -> list[Gate]:
+    """For each level, the first gate that counts its machine's own jobs."""
+    every = sample_gates(line, kind)
+    own = {gate.limit: gate for gate in reversed(every) if gate.first is None}
+    levels = range(level_count(line, kind), 0, -1)
+    return [own.get(level, Gate(0, -level, level)) for level in levels]
+
+
+def _count_alike(line: Line, gate: Gate, following: Gate) -> bool:
+    """One lone server runs as well on stock on hand as on net inventory."""
+    is_lone = servers_of(line) == (1,) and line.max_backorders is None
+    return gate.machine == following.machine and (is_lone or gate.milestone == following.milestone)

@@ -1,0 +1,103 @@
+"""Before a search: where it starts, which method `auto` takes, and how long it should run.
+
+Times are reckoned from the size of the problem, for one core of a common machine. They can be
+several times out, but never depend on the clock.
+"""
+
+import math
+
+import numpy as np
+
+from basestock.methods import evaluation, product_form
+from basestock.methods.approximation.partition import partition
+from basestock.methods.markov import policies
+from basestock.methods.simulation import estimate
+from basestock.methods.simulation.events import Events
+from basestock.methods.simulation.runs import Runs
+from basestock.model.errors import TooLargeError
+from basestock.model.events import has_phases
+from basestock.model.line import Line
+from basestock.search import simulated
+from basestock.search.descent import first_step
+from basestock.search.pricing import settling_time, with_room
+from basestock.search.space import Levels, Space
+
+MAX_SEARCHED_LEVELS = 21
+# Floor states summed over one neighbourhood: about ten seconds of exact work.
+_AUTO_EXACT_STATES = 200_000
+_GENERAL_CHAIN_SHARE = 0.25  # of those; a search there has only a guess to start from
+_SECONDS_PER_FLOOR_STATE = 5e-5
+_MOST_COUNTED_STATES = 50_000  # the general chain is counted by building it
+_SECONDS_PER_STEP = {False: 0.6e-9, True: 2e-9}  # by whether the event simulator takes it
+_HALF_WIDTH_IN_A_SETTLING_TIME = 0.02
+
+
+def space_for(line: Line, kind: str, method: str) -> Space:
+    space = Space(line, kind, thorough=method not in ("approximation", "refined"))
+    if space.size > MAX_SEARCHED_LEVELS:
+        raise TooLargeError(
+            f"policy: {kind} has {space.size} levels on this line, and a search takes at most "
+            f"{MAX_SEARCHED_LEVELS}; use base-stock with machines of similar cost in one stage, "
+            "or conwip"
+        )
+    return space
+
+
+def first_guess(space: Space, fill_rate: float | None) -> Levels:
+    line = space.line
+    if fill_rate is not None:
+        # A newsvendor meets the fill rate at this backorder cost.
+        return space.first_guess(line.holding_costs[-1] * fill_rate / (1 - fill_rate))
+    waiting = 0 if line.max_backorders == 0 else line.backorder_cost
+    return space.first_guess(waiting + line.lost_sale_cost * line.demand_rate / 4)
+
+
+def has_fast_path(space: Space, levels: Levels) -> bool:
+    return any(path.applies(space.line, space.policy(levels)) for path in (policies, product_form))
+
+
+def automatic_method(space: Space, start: Levels, fill_rate: float | None) -> str:
+    states = _AUTO_EXACT_STATES / _evaluations(space, start, fill_rate)
+    if not has_fast_path(space, start):
+        states *= _GENERAL_CHAIN_SHARE
+    chosen = evaluation.automatic_method(space.line, space.policy(space.raised(start, 0)), states)
+    # With a gate inside, the smaller line is slower to solve at high load than the real to run.
+    return "simulation" if chosen == "refined" and len(partition(space.line)[0]) > 2 else chosen
+
+
+def seconds(
+    space: Space, start: Levels, method: str, fill_rate: float | None, precision: float
+) -> float:
+    if method == "simulation":
+        return _simulated_seconds(space, with_room(space, start), fill_rate, precision)
+    line = space.line
+    if method == "exact":
+        if not has_phases(line):
+            return 0.0  # it is refused
+        work = evaluation.exact_work(line, space.policy(start), _MOST_COUNTED_STATES)
+        work = work if work < math.inf else 4 * _MOST_COUNTED_STATES
+    else:
+        gated = len(partition(line)[0]) - 1 if method == "refined" else len(line.stages)
+        levels = (start * gated if space.size == 1 else start)[:gated]
+        work = math.prod((level + 1) / k for k, level in enumerate(levels, start=1))
+        work *= evaluation.sluggishness(line, start[0])
+    strides = first_step(start).bit_length()
+    return _SECONDS_PER_FLOOR_STATE * work * strides * _evaluations(space, start, fill_rate)
+
+
+def _evaluations(space: Space, start: Levels, fill_rate: float | None) -> int:
+    """At one stride."""
+    count = max(8, len(space.neighbours(start))) * (3 if fill_rate else 1)
+    return count * (3 if space.kind == "kanban" else 1)  # its start is only a guess
+
+
+def _simulated_seconds(
+    space: Space, start: Levels, fill_rate: float | None, precision: float
+) -> float:
+    runs = Runs(space.line, [space.policy(start)], np.random.SeedSequence(0))
+    settling = 2 * settling_time(space, start)  # the best levels leave less room than the start
+    run = settling / 2 + simulated.fine_run(settling, precision, fill_rate)
+    search = run * (2 * space.size + 2) * (12 if fill_rate else 6)
+    final = settling * max(15, 1.3 * (_HALF_WIDTH_IN_A_SETTLING_TIME / precision) ** 2)
+    steps = search * runs.steps_per_demand + min(final * runs.steps_per_demand, estimate.MAX_STEPS)
+    return steps * _SECONDS_PER_STEP[isinstance(runs.simulator, Events)]

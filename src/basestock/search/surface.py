@@ -1,0 +1,98 @@
+"""Newton's method on a fitted quadratic, for high levels and dear evaluations.
+
+On common random numbers the cost is a smooth function of the levels. Each round probes every level
+up and down, fits a quadratic to all that is known nearby, and tries that surface's lowest point.
+A round takes about two evaluations a level, however far it moves.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from basestock.compiled.threads import single_threaded_blas
+from basestock.model.results import Result
+from basestock.search.descent import first_stable
+from basestock.search.pricing import Prices
+from basestock.search.space import Levels
+
+_FIRST_STRIDE = 0.06  # a share of the highest level
+_BEND = 0.008  # the second difference, as a share of the score, that strides are sized to give
+_LONGEST_MOVE = 4  # in strides
+_DAMPINGS = (0.0, 1.0)  # curvature added, in bends
+_LEAST_CURVATURE = 0.05
+_RIDGE = 0.05  # holds the cross terms at 0 until the points say otherwise
+_MOST_ROUNDS = 60
+
+
+class Surface:
+    """It keeps its strides from one descent to the next."""
+
+    def __init__(self, start: Levels) -> None:
+        self.centre = start
+        self._strides = np.full(len(start), max(1.0, _FIRST_STRIDE * max(start)))
+
+    def descend(self, prices: Prices, score: Callable[[Result], float], tolerance: float) -> Levels:
+        """Until a round gains less than `tolerance`, relative, with strides that fit the bends."""
+        self._prices, self._score, space = prices, score, prices.space
+        self.centre = first_stable(prices, self.centre)
+        moving = [index for index, rung in enumerate(space.rungs) if not rung.is_idle]
+        for _ in range(_MOST_ROUNDS):
+            steps = np.rint(self._strides).astype(int).tolist()
+            probes = [space.shifted(self.centre, i, s * steps[i]) for i in moving for s in (-1, 1)]
+            before, *around = self._scores([self.centre, *probes])
+            if not 0 < before < math.inf:
+                break
+            tried = [self.centre, *probes, *self._lowest_points(moving, before)]
+            after, self.centre = min(zip(self._scores(tried), tried, strict=True))
+            bends = (np.reshape(around, (-1, 2)).sum(axis=1) - 2 * before) / (_BEND * before)
+            were_too_long = ((bends > 4) & (self._strides[moving] >= 1.5)).any()
+            self._strides[moving] /= np.sqrt(bends.clip(1 / 2, 4))
+            self._strides = self._strides.clip(1, max(1, max(self.centre) / 4))
+            if after > before * (1 - tolerance) and not were_too_long:
+                break
+        return self.centre
+
+    def _scores(self, points: Sequence[Levels]) -> list[float]:
+        return [self._score(result) if result else math.inf for result in self._prices.of(points)]
+
+    def _lowest_points(self, moving: list[int], at_centre: float) -> list[Levels]:
+        """The unknowns are the gaps between nested levels, none of which may be negative."""
+        from scipy.optimize import nnls  # slow to load, and only simulated searches need it
+
+        space, centre, strides = self._prices.space, np.array(self.centre), self._strides
+        lowest = np.array(space.nearest(0 for _ in centre))
+        spans = np.array([[j in chain for j in moving] for chain in space.chains], float)
+        in_strides = (spans / strides[:, None])[moving]
+        points = []
+        with single_threaded_blas():
+            slope, curvature = self._fit(moving, at_centre)
+            values, axes = np.linalg.eigh(curvature)
+            for damping in _DAMPINGS:
+                roots = np.sqrt(values.clip(_LEAST_CURVATURE) + damping)
+                origin = axes.T @ ((centre - lowest) / strides)[moving]
+                target = roots * origin - axes.T @ slope / roots
+                gaps, _ = nnls(roots[:, None] * axes.T @ in_strides, target, maxiter=1_000)
+                move = lowest + spans @ gaps - centre
+                move /= max(1.0, np.abs(move / strides)[moving].max() / _LONGEST_MOVE)
+                points.append(space.nearest(centre + move))
+        return points
+
+    def _fit(self, moving: list[int], at_centre: float) -> tuple[np.ndarray, np.ndarray]:
+        """The gradient and the Hessian at the centre, in strides and bends."""
+        known = list(self._prices.results)
+        rises = (np.array(self._scores(known)) / at_centre - 1) / _BEND
+        offsets = ((np.array(known) - self.centre) / self._strides)[np.isfinite(rises)][:, moving]
+        rises, size = rises[np.isfinite(rises)], len(moving)
+        rows, columns = np.triu_indices(size)
+        terms = np.hstack([offsets, offsets[:, rows] * offsets[:, columns]])
+        # Far from the centre, and up the wall before instability, the score is no quadratic.
+        weights = 1 / (1 + (offsets**2).sum(axis=1) ** 1.5 + (rises / 4) ** 2)
+        ridge = np.diag(np.concatenate([np.zeros(size), _RIDGE * (rows != columns)]) + 1e-4)
+        fitted = np.linalg.lstsq(
+            np.vstack([weights[:, None] * terms, ridge]),
+            np.concatenate([weights * rises, np.zeros(len(ridge))]),
+        )[0]
+        upper = np.zeros((size, size))
+        upper[rows, columns] = fitted[size:]
+        return fitted[:size], upper + upper.T
