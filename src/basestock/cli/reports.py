@@ -27,12 +27,13 @@ def policy(line: Line, result: Result, most: Capacity) -> str:
 
 
 def optimum(line: Line, best: "Optimum") -> str:
-    bounds = f"bounded: {amount(best.lower, 6)} to {amount(best.upper, 6)} on this grid"
     grid = {
         "Grid": f"{best.grid}; {best.states:,} states",
-        "Widening it": f"moves the cost by {(best.grid_effect or 0) / best.cost:.3%}",
+        "Proven on it": labels.bounds(best.grid_lower, best.grid_upper),
+        "Widening it": f"moved the cost by {(best.grid_effect or 0) / best.cost:.3%}; "
+        "the bounds allow for more",
     }
-    heading = {"Optimal cost": f"{amount(best.cost)} ({bounds})"}
+    heading = {"Optimal cost": labels.bounded(best.lower, best.upper)}
     return _block(line, heading | _parts(line, best.performance) | grid)
 
 

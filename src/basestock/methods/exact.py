@@ -1,16 +1,21 @@
 """The exact cost of a rule: by a fast path where one applies, else from the general chain."""
 
+import numpy as np
+
 from basestock.methods import product_form
 from basestock.methods.chain import cut_offs
 from basestock.methods.chain.builder import MOST_STATES
 from basestock.methods.markov import policies
 from basestock.methods.markov.policies import floor_states as floor_states
 from basestock.methods.markov.policies import policy_chain as policy_chain
+from basestock.methods.simulation.runs import Runs
+from basestock.methods.simulation.settling import settle, warm_up_demands
 from basestock.methods.stability import check_stable
 from basestock.model.events import working_times
 from basestock.model.line import Line
 from basestock.model.policy import Rule
 from basestock.model.results import Result
+from basestock.model.rules import StartRule
 
 
 def evaluate(line: Line, policy: Rule, most_states: float = MOST_STATES) -> Result:
@@ -19,4 +24,7 @@ def evaluate(line: Line, policy: Rule, most_states: float = MOST_STATES) -> Resu
             return fast_path.evaluate(line, policy)
     working_times(line)  # refuses constant times
     check_stable(line, policy)
+    if isinstance(policy, StartRule):  # a short run finds endless stock sooner than the chain would
+        runs = Runs(line, [policy], np.random.SeedSequence(0))
+        settle(runs, warm_up_demands(line, policy, line.load))
     return cut_offs.evaluate(line, policy, most_states=most_states)

@@ -106,7 +106,7 @@ def _levels(targets: Any, lowest: int) -> tuple[int, ...]:
     if len(levels) > most:
         raise InputError(f"targets: no line takes more than {most} levels; give fewer")
     if not levels or not all(
-        values.is_whole_number(t) and lowest <= t <= MAX_LEVEL for t in levels
+        values.is_whole_number(t) and lowest <= int(t) <= MAX_LEVEL for t in levels
     ):
         raise InputError(
             f"targets: {shown(targets)} must be a list of whole numbers "

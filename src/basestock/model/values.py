@@ -57,7 +57,7 @@ def is_whole_number(value: Any) -> bool:
 
 
 def whole_number(field: str, value: Any, lowest: int, highest: int) -> int:
-    if not is_whole_number(value) or not lowest <= value <= highest:
+    if not is_whole_number(value) or not lowest <= int(value) <= highest:
         raise InputError(
             f"{field}: {shown(value)} must be a whole number from {lowest} to {highest}"
         )
