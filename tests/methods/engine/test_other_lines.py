@@ -65,8 +65,18 @@ def test_the_m_m_2_5_queue():
 def test_long_stoppages_need_more_stock_than_their_two_moments_suggest():
     """An independent program found the level 79 for a fill rate of 99%."""
     line = Line([1], [1], 1, 1.1 / 0.8, mean_time_to_failure=200, mean_time_to_repair=20)
-    short, enough = (evaluate(line, level, "conwip").fill_rate for level in (78, 79))
-    assert short < 0.99 <= enough
+    short, enough = (evaluate(line, level, "conwip", method="exact") for level in (78, 79))
+    assert short.fill_rate < 0.99 <= enough.fill_rate
+
+
+@pytest.mark.parametrize("repair", [2, 20, 200])
+def test_rare_long_repairs_do_not_stall_the_chain(repair):
+    """Ahead of an instant last machine, the first is an M/G/1 queue."""
+    failures = {"mean_time_to_failure": [10 * repair, 0], "mean_time_to_repair": [repair, 0]}
+    line = Line([1, 1e-7], [1, 1], 1, 1.3, **failures)
+    square, load = 2 * 1.1**2 + 2 * repair / 10, 1.1 / 1.3
+    result = evaluate(line, (0, 0), "classical-base-stock", method="exact")
+    assert result.mean_wait == pytest.approx(1.1 + square / 1.3 / (2 * (1 - load)), rel=1e-5)
 
 
 def test_a_machine_that_fails_is_the_m_g_1_queue():

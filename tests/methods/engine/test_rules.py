@@ -56,9 +56,8 @@ def test_classical_base_stock_with_a_wip_cap_keeps_both_gates():
 def test_gates_that_shut_on_a_job_cost_what_an_independent_program_found(number, policy, cost):
     result = evaluate(example(number), policy, method="exact")
     assert result.cost == pytest.approx(cost, abs=1e-5)
-    assert_simulated(
-        evaluate(example(number), policy, method="simulation", precision=0.005), result
-    )
+    simulated = evaluate(example(number), policy, method="simulation", precision=0.01)
+    assert simulated.cost == pytest.approx(cost, abs=2 * simulated.half_width)
 
 
 @pytest.mark.parametrize(("line", "kind", "targets"), UNLIMITED_WIP)

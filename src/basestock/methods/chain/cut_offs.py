@@ -5,6 +5,7 @@ a rule with no WIP limit each buffer is also capped. The error shrinks at least 
 chance of being at a cut-off, so two solves measure it.
 """
 
+import itertools
 import math
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -15,18 +16,20 @@ from scipy.sparse.csgraph import connected_components
 
 from basestock import progress
 from basestock.methods.chain import builder, solver
+from basestock.methods.chain.lumping import SLOWEST_DECAY
 from basestock.methods.engine import tables
 from basestock.model.errors import InputError, TooLargeError
 from basestock.model.events import lowest_net_inventory
-from basestock.model.line import Line, layout_of
+from basestock.model.line import Line, completion_times, layout_of
 from basestock.model.policy import Rule, gates
 from basestock.model.results import Result, price
 from basestock.model.rules import Gate, PausingRule, StartRule, demanded, limits_wip
 
 ERROR = 1e-5
-_SAFETY = 3  # the measured error must be this many times smaller
+_SAFETY = 10  # the measured error must be this many times smaller
 _FIRST_DEPTH, _FIRST_SPARE = 12, 8
 _LEAST_GAIN = 8  # one widening makes the cut-offs about this many times rarer, or more
+_LONG_PHASE, _MOST_MODE_BITS = 1.5, 4
 _NEGLIGIBLE = 1e-10  # a chance of being at a cut-off that needs no second solve
 # At this load, each cut-off ends about this many times as wide as it began.
 _TYPICAL_LOAD, _GROWTH = 0.8, 3
@@ -59,7 +62,7 @@ def evaluate(
         solved = _solve(line, rule, _widened(earlier, gain), earlier, error, most_states)
         before, now = earlier.chances.sum(), solved.chances.sum()
         gain = _LEAST_GAIN
-        if now < before and solved.solution.decay < solver.SLOWEST_DECAY:
+        if now < before and solved.solution.decay < SLOWEST_DECAY:
             excess = _change(line, earlier.result, solved.result) * now / (before - now)
             excess *= _SAFETY / error
             if excess <= 1:
@@ -73,7 +76,8 @@ def likely_states(line: Line, rule: Rule, most: float) -> float:
     cut_offs = _first_cut_offs(line, rule)
     growth = 1.0
     if line.max_backorders is None:
-        reach = max(0.7, math.log(_TYPICAL_LOAD) / math.log(line.load))
+        variability = math.sqrt((1 + max(completion_times(line)[1])) / 2)
+        reach = max(0.7, variability * math.log(_TYPICAL_LOAD) / math.log(line.load))
         weights = {gate.machine: gate.weights[0] for gate in gates(line, rule) if gate.weights}
         # A weight makes a queue grow only as the root of the backlog.
         growth = _GROWTH * math.prod(
@@ -110,7 +114,8 @@ def _first_cut_offs(line: Line, rule: Rule) -> CutOffs:
     planned = [
         max(limits[: i + 1]) - sum(limits[j] for j in paths[i][1:2]) for i in range(len(paths))
     ]
-    caps = [max(stock, 0) + _FIRST_SPARE for stock in planned]
+    spare = round(_FIRST_SPARE * np.clip((1 + max(completion_times(line)[1])) / 2, 1, 8))
+    caps = [max(stock, 0) + spare for stock in planned]
     return CutOffs(depth, tuple(caps[: line.machines - stops_last]))
 
 
@@ -161,17 +166,22 @@ def _stationary(
         done[machine] = done[list(feeders)].sum() + phases[machine] + 1
     begun = np.concatenate([np.arange(count) + 1 for count in phases])
     work = np.concatenate([done[:-1], np.zeros(machines + 1), begun]).astype(np.int32)
-    return solver.stationary(
-        graph.states[:, machines - 1],
-        graph.states @ work,
-        graph.source,
-        graph.target,
-        graph.rate,
-        kind=graph.kind,
-        demand_rate=line.demand_rate,
-        start=start,
-        tolerance=error * 1e-3,
-    )
+    level, progress = graph.states[:, machines - 1], graph.states @ work
+    mode = _modes(plant, graph.states[:, 2 * machines :])
+    return solver.stationary(graph, level, mode, progress, line.demand_rate, start, error * 1e-3)
+
+
+def _modes(plant: tables.Plant, servers: np.ndarray) -> np.ndarray:
+    """A bit for each of the few machines with the longest phases: whether it is in one."""
+    stays = plant.demand_rate / plant.move_rate.sum(axis=1)  # in demands
+    is_long = stays > _LONG_PHASE
+    is_long[plant.first_phase[:-1]] = False
+    own = [slice(*ends) for ends in itertools.pairwise(plant.first_phase.tolist())]
+    own = sorted((p for p in own if is_long[p].any()), key=lambda phases: -stays[phases].max())
+    mode = np.zeros(len(servers), np.int64)
+    for phases in own[:_MOST_MODE_BITS]:
+        mode = 2 * mode + servers[:, phases][:, is_long[phases]].any(axis=1)
+    return mode
 
 
 def _carried_over(earlier: _Solved, graph: builder.Graph, machines: int) -> np.ndarray:
@@ -186,7 +196,9 @@ def _widened(solved: _Solved, gain: float) -> CutOffs:
     """Each cut-off moves until it is no likelier than the likeliest over `gain`, or doubles."""
     sizes = np.array([solved.cut_offs.depth, *solved.cut_offs.caps])
     excess = (solved.chances * gain / solved.chances.max()).clip(1)
-    needed = np.ceil(np.log(excess) / -np.log(solved.decays.clip(0.05, solver.SLOWEST_DECAY)))
+    needed = np.ceil(np.log(excess) / -np.log(solved.decays.clip(0.05, SLOWEST_DECAY)))
+    # A cap distorts the tail before it, whose decay then looks faster than it is.
+    needed[1:] = np.where(needed[1:] > 0, np.maximum(needed[1:], sizes[1:] / 4), 0)
     depth, *caps = (sizes + np.minimum(needed, sizes + _FIRST_SPARE)).astype(int).tolist()
     return CutOffs(depth, tuple(caps))
 
