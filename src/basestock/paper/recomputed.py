@@ -9,14 +9,19 @@ from dataclasses import dataclass, replace
 
 from basestock.methods.approximation.reading import Reading
 from basestock.methods.evaluation import evaluate
-from basestock.model.errors import UnstablePolicyError
+from basestock.model.errors import InputError, UnstablePolicyError
 from basestock.model.line import Line
-from basestock.model.results import Result
+from basestock.model.policy import Policy
+from basestock.model.results import Result, price
 from basestock.paper import published
+from basestock.paper.long_studies import store
 from basestock.paper.long_studies.optimal_costs import optimal_cost
 from basestock.paper.rows import Row
 from basestock.search.optimization import optimize
+from basestock.search.space import Levels
 from basestock.studies import workers
+
+LITERAL_POLICY = "stage-base-stock"
 
 
 def reconstruction(number: int) -> Reading:
@@ -43,7 +48,8 @@ class Recomputed:
 
     That is `base-stock`, whose middle target stops only the last machine of its stage. `literal`
     is the same record under `stage-base-stock`, whose middle target stops the whole stage, as the
-    paper's text has it. Judge the paper by `literal`.
+    paper's text has it. Judge the paper by `literal`. Its search is stored, with the costs of
+    the approximations' levels; any other levels are priced afresh.
     """
 
     number: int
@@ -71,36 +77,70 @@ class Recomputed:
 
 def recompute(number: int) -> Recomputed:
     line, row = published.example(number), published.policy_row(number)
-
     best, conwip = optimize(line, method="exact"), optimize(line, "conwip", method="exact")
+    chosen = approximations(number) | {
+        "paper_best": published.levels(row["best_targets"]),
+        "paper_approximation": published.levels(row["approx_targets"]),
+        "paper_conwip": published.levels(row["conwip_level"]),
+    }
     costs = {found.targets: found.cost for found in (best, conwip)}
+    optimum = optimal_cost(number) if number in published.SOLVED_IN_PAPER else None
+    priced = _priced(line, chosen, "base-stock", costs)
+    record = Recomputed(number, optimum, best, conwip, whole_stage=None, **priced)
+    if number not in published.MULTI_STAGE:
+        return record
+    literal_best, known = _stored_search(number)
+    # CONWIP is the same under both: its middle gate shuts only when stage 1 is empty.
+    known |= {levels: cost for levels, cost in costs.items() if len(levels) == 1}
+    priced = _priced(line, chosen, LITERAL_POLICY, known)
+    literal = Recomputed(number, optimum, literal_best, conwip, whole_stage=None, **priced)
+    return replace(record, whole_stage=literal)
 
-    def priced(levels: tuple[int, ...]) -> Priced:
+
+def _priced(
+    line: Line, chosen: dict[str, Levels], policy: str, costs: dict[Levels, float]
+) -> dict[str, Priced]:
+    """Levels that are not yet among `costs` are added to them."""
+    for levels in chosen.values():
         if levels not in costs:
-            costs[levels] = _exact_cost(line, levels)
-        return Priced(levels, costs[levels])
-
-    return Recomputed(
-        number,
-        optimum=optimal_cost(number) if number in published.SOLVED_IN_PAPER else None,
-        best=best,
-        conwip=conwip,
-        as_printed=priced(approximate_levels(number, printed_reading(number))),
-        reconstructed=priced(approximate_levels(number, reconstruction(number))),
-        uncut=priced(approximate_levels(number, Reading())),
-        refined=priced(optimize(line, method="refined").targets),
-        paper_best=priced(published.levels(row["best_targets"])),
-        paper_approximation=priced(published.levels(row["approx_targets"])),
-        paper_conwip=priced(published.levels(row["conwip_level"])),
-    )
+            costs[levels] = exact_cost(line, levels, policy)
+    return {name: Priced(levels, costs[levels]) for name, levels in chosen.items()}
 
 
-def _exact_cost(line: Line, levels: tuple[int, ...]) -> float:
-    kind = "conwip" if len(levels) == 1 else "base-stock"
+def _stored_search(number: int) -> tuple[Result, dict[Levels, float]]:
+    """The best `stage-base-stock`, and the costs of the other levels that its study priced."""
     try:
-        return evaluate(line, levels, kind, method="exact").cost
+        row = store.rows_of("whole-stage")[number]
+        names = [column.removesuffix("_targets") for column in row if column.endswith("_targets")]
+        costs = {published.levels(row[f"{n}_targets"]): float(row[f"{n}_cost"]) for n in names}
+        policy = Policy(published.levels(row["best_targets"]), LITERAL_POLICY)
+        stock = [float(mean) for mean in row["mean_inventory"].split()]
+        service = float(row["mean_backorders"]), float(row["fill_rate"])
+        best = price(published.example(number), policy, "exact", stock, *service)
+    except (KeyError, ValueError, TypeError, AttributeError):
+        raise InputError(
+            f"whole-stage.csv: example {number} is missing or damaged; restore the file, or run "
+            f"basestock study whole-stage --cases {number}"
+        ) from None
+    return best, costs | {best.targets: best.cost}
+
+
+def exact_cost(line: Line, levels: Levels, policy: str) -> float:
+    """One level is CONWIP's. Unstable levels cost infinitely much."""
+    try:
+        return evaluate(line, levels, "conwip" if len(levels) == 1 else policy, method="exact").cost
     except UnstablePolicyError:
         return math.inf
+
+
+def approximations(number: int) -> dict[str, Levels]:
+    """The levels that each approximation chooses."""
+    return {
+        "as_printed": approximate_levels(number, printed_reading(number)),
+        "reconstructed": approximate_levels(number, reconstruction(number)),
+        "uncut": approximate_levels(number, Reading()),
+        "refined": optimize(published.example(number), method="refined").targets,
+    }
 
 
 def approximate_levels(number: int, reading: Reading) -> tuple[int, ...]:

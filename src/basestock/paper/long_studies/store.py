@@ -55,7 +55,11 @@ def run(study: Study, cases: Selection = "all") -> Path:
 
 def stored_rows(study: Study) -> dict[int, Row]:
     """By case, as text; from the shipped book if this one has none."""
-    return _rows(stored_path(study.file_name))
+    return rows_of(study.name)
+
+
+def rows_of(name: str) -> dict[int, Row]:
+    return _rows(stored_path(f"{name}.csv"))
 
 
 def seal(name: str) -> None:

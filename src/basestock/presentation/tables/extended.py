@@ -1,26 +1,18 @@
 """The studies that go beyond the paper's tables."""
 
-import dataclasses
 from collections.abc import Sequence
 
 import pandas as pd
 
-from basestock.paper import published
+from basestock.paper import published, table_rows
 from basestock.paper.recomputed import Recomputed
-from basestock.paper.rows import Row, percent_above
+from basestock.paper.rows import percent_above
 from basestock.presentation.tables.general import stored
 
 
 def approximations(records: Sequence[Recomputed]) -> pd.DataFrame:
     """The levels that each approximation chooses, and their exact cost above the best."""
-    rows = []
-    for record in records:
-        row: Row = {"example": record.number, "best_levels": record.best.targets}
-        for name in ("paper_approximation", "as_printed", "reconstructed", "uncut", "refined"):
-            levels, cost = dataclasses.astuple(getattr(record, name))
-            row |= {f"{name}_levels": levels, f"{name}_pct": percent_above(cost, record.best.cost)}
-        rows.append(row)
-    return pd.DataFrame(rows)
+    return pd.DataFrame(map(table_rows.regrets, records))
 
 
 def above_optimum(records: Sequence[Recomputed]) -> pd.DataFrame:

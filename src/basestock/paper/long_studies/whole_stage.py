@@ -1,0 +1,37 @@
+"""The best `stage-base-stock` levels of the two-stage examples, and the cost of rival choices."""
+
+from basestock.methods import exact
+from basestock.paper import published
+from basestock.paper.experiments import stopping
+from basestock.paper.long_studies.store import Study
+from basestock.paper.recomputed import LITERAL_POLICY, approximations, exact_cost
+from basestock.paper.rows import Row
+from basestock.search.descent import descend
+from basestock.search.pricing import computed_prices
+from basestock.search.space import Space
+
+
+def best_levels(number: int) -> Row:
+    """A simulated search leads from the refined levels to near the best; an exact one ends it."""
+    line, chosen = published.example(number), approximations(number)
+    start = stopping.simulated_best(line, stopping.whole_stage, chosen["refined"])
+    prices = computed_prices(Space(line, LITERAL_POLICY), exact.evaluate)
+    best = prices.stable(descend(prices, start, step=1))
+    row = {
+        "example": number,
+        "best_targets": best.targets,
+        "best_cost": best.cost,
+        "mean_inventory": best.mean_inventory,
+        "mean_backorders": best.mean_backorders,
+        "fill_rate": best.fill_rate,
+        "evaluations": len(prices.results),
+    }
+    costs = {levels: result.cost for levels, result in prices.results.items() if result}
+    for name, levels in chosen.items():
+        if levels not in costs:
+            costs[levels] = exact_cost(line, levels, LITERAL_POLICY)
+        row |= {f"{name}_targets": levels, f"{name}_cost": costs[levels]}
+    return row
+
+
+STUDY = Study("whole-stage", published.MULTI_STAGE, best_levels)
