@@ -4,10 +4,12 @@ import doctest
 import re
 import shlex
 from pathlib import Path
+from unittest import mock
 
 import pytest
 
 from basestock.cli import main
+from basestock.model.kinds import KINDS
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -25,9 +27,10 @@ def in_the_checkout(monkeypatch):
     monkeypatch.chdir(ROOT)
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/python.md", "docs/architecture.md"])
 def test_python_examples(page):
-    failed, attempted = doctest.testfile(page, module_relative=False, encoding="utf-8")
+    with mock.patch.dict(KINDS):  # the recipe for a new policy adds one
+        failed, attempted = doctest.testfile(page, module_relative=False, encoding="utf-8")
     assert attempted and not failed
 
 

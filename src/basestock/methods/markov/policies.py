@@ -40,6 +40,6 @@ def policy_chain(line: Line, rule: Rule) -> Chain:
     return Chain(floor, times, open_gates(floor, top), line.demand_rate)
 
 
-def floor_states(line: Line, rule: Rule) -> float:
+def floor_states(line: Line, policy: Rule) -> float:
     """The number of shop-floor states that `evaluate` would have to handle."""
-    return count_states(working_times(line), stock_gates(line, gates(line, rule)))
+    return count_states(working_times(line), stock_gates(line, gates(line, policy)))
