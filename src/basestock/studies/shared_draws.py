@@ -4,6 +4,7 @@ A policy that cannot keep up with demand needs no test here: its run is simply v
 """
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ from basestock.model.policy import Gate, Policy, gates
 from basestock.model.results import Result
 from basestock.model.rules import GateRule
 from basestock.search.descent import descend
+from basestock.search.ladder import Rung, ladder
 from basestock.search.pricing import Prices, batched_runs
 from basestock.search.space import Levels, Space
 
@@ -37,13 +39,10 @@ class CappedSpace(Space):
     def __init__(self, line: Line) -> None:
         super().__init__(line, CLASSICAL, thorough=False)
 
-    @property
-    def size(self) -> int:
-        return super().size + 1
-
-    @property
-    def first_is_idle(self) -> bool:
-        return False
+    @cached_property
+    def rungs(self) -> tuple[Rung, ...]:
+        *upper, last = 0, *(rung.machine for rung in ladder(self.line, CLASSICAL))
+        return *(Rung(machine, index + 1) for index, machine in enumerate(upper)), Rung(last, None)
 
     def policy(self, levels: Levels) -> Any:
         return capped(self.line, levels)
