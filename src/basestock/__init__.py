@@ -21,10 +21,12 @@ if TYPE_CHECKING:
     from basestock.methods.mdp.problem import Grid
     from basestock.methods.mdp.solver import solve_mdp
     from basestock.search.optimization import optimize
+    from basestock.studies.comparison import Comparison, compare
 
 __all__ = [
     "BasestockError",
     "Capacity",
+    "Comparison",
     "Grid",
     "InputError",
     "Line",
@@ -37,6 +39,7 @@ __all__ = [
     "TooLargeError",
     "UnstablePolicyError",
     "capacity",
+    "compare",
     "evaluate",
     "example",
     "optimize",
@@ -46,10 +49,12 @@ __all__ = [
 
 # Loaded on first use, because Numba takes most of a second and `--help` needs none of it.
 _SOLVERS = {
+    "Comparison": "studies.comparison",
     "Grid": "methods.mdp.problem",
     "Optimum": "methods.mdp.optimum",
     "Reading": "methods.approximation.reading",
     "capacity": "methods.evaluation",
+    "compare": "studies.comparison",
     "evaluate": "methods.evaluation",
     "optimize": "search.optimization",
     "solve_mdp": "methods.mdp.solver",

@@ -4,3 +4,4 @@ METHODS = ("auto", "exact", "simulation", "approximation", "refined")
 DEFAULT_SEED = 1995
 DEFAULT_PRECISION = 0.0025
 DEFAULT_TOLERANCE = 5e-4
+DEFAULT_TIME_LIMIT = 120.0

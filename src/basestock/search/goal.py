@@ -1,5 +1,6 @@
 """Refuse a goal that no levels can meet."""
 
+import functools
 import math
 import numbers
 
@@ -15,7 +16,7 @@ from basestock.model.quoting import shown
 from basestock.model.rules import Gate, GateRule, shipped
 
 MAX_FILL_RATE = 0.9999
-_FLAT_OUT_STEPS = 3e8
+_FLAT_OUT_STEPS, _FLAT_OUT_RELAXATIONS = 3e8, 200
 _WITHIN_REACH = 0.98  # of the highest fill rate, which itself takes endless stock
 
 
@@ -38,14 +39,16 @@ def check_goal(line: Line, fill_rate: float | None) -> None:
         )
 
 
+@functools.lru_cache(maxsize=16)
 def _highest_fill_rate(line: Line) -> float:
     """Of an overloaded line. Customers who wait take goods that would have been met from stock."""
     if not line.max_backorders:
         return 1 / line.load
     flat_out = GateRule(Gate(i, shipped(line), MAX_LEVEL) for i in layout_of(line).sources)
     runs = Runs(line, [flat_out], np.random.SeedSequence(0))
-    length = _FLAT_OUT_STEPS / runs.steps_per_demand
-    if length < 10 * relaxation_demands(line, 1 / line.load):
+    relaxation = relaxation_demands(line, 1 / line.load)
+    length = min(_FLAT_OUT_STEPS / runs.steps_per_demand, _FLAT_OUT_RELAXATIONS * relaxation)
+    if length < 10 * relaxation:
         return line.load ** -(1 + line.max_backorders)  # as for one exponential machine
     (result,) = runs.warm_up(length / 2).advance(length).results()
     return max(0.0, min(1 / line.load, result.fill_rate - 2 * (result.fill_rate_half_width or 0)))

@@ -10,13 +10,14 @@ import dataclasses
 import math
 from collections.abc import Callable
 
+from basestock import progress as display
 from basestock.compiled import lanes
 from basestock.methods.mdp import iteration
 from basestock.methods.mdp.general import skips_an_assembly
 from basestock.methods.mdp.grid import Grid
 from basestock.methods.mdp.iteration import Solution
 from basestock.methods.mdp.optimum import Margins, Optimum
-from basestock.methods.mdp.problem import Problem, check_grid_fits
+from basestock.methods.mdp.problem import Problem, check_grid_fits, floor_kind
 from basestock.model.errors import TooLargeError
 from basestock.model.line import Line, completion_times, failures_of, layout_of, open_queues
 
@@ -29,12 +30,14 @@ _GAP_SHARE = 0.04
 _SPARE_SHARE = 0.1  # for a move that is small by chance, or hidden in the gap
 # The sweeps needed grow as the square of the levels, and run out near this many.
 _MOST_LEVELS = 4_000
+_SECONDS_PER_STATE_AND_LEVEL = 2e-7
 _LOST_SALES_LOAD = 0.8  # the most that the first grid expects, where demand can be lost
 
 
 def grow(line: Line, tolerance: float, progress: Callable[[Grid, float], None] | None) -> Optimum:
     def solve(grid: Grid, start: Solution | None) -> Solution:
         _check_levels(line, grid.levels)
+        display.note(f"{start.cost:.5g} so far; now {grid}" if start else str(grid))
         solution = iteration.solve(Problem(line, grid), _GAP_SHARE * tolerance, start)
         if progress:
             progress(grid, solution.cost)
@@ -42,8 +45,7 @@ def grow(line: Line, tolerance: float, progress: Callable[[Grid, float], None] |
 
     first = _first_grid(line)
     # Refuse now, not after minutes of work, when even the first widenings cannot fit.
-    wider_floor = _widen(line, _widen(line, first, "max_wip"), "max_wip")
-    check_grid_fits(line, _widen(line, wider_floor, "max_backlog"))
+    _likely_grid(line, first)
     base = solve(first, None)
     deepest = line.max_backorders or 0
     if deepest > first.max_backlog and line.backorder_cost * deepest < 2 * base.cost:
@@ -65,6 +67,21 @@ def grow(line: Line, tolerance: float, progress: Callable[[Grid, float], None] |
             answer = wider if axis == "max_wip" else answer
         del wider
     return Optimum(answer, _margins(line, moves, _SPARE_SHARE * tolerance * answer.cost))
+
+
+def estimated_seconds(line: Line) -> float:
+    """Of `grow` on one core of a common machine. It can be several times out."""
+    grid = _likely_grid(line, _first_grid(line))
+    return (
+        _SECONDS_PER_STATE_AND_LEVEL * floor_kind(line).size(line, grid.max_wip)[0] * grid.levels**2
+    )
+
+
+def _likely_grid(line: Line, first: Grid) -> Grid:
+    """After the first few widenings. Raises TooLargeError if that cannot fit."""
+    wider_floor = _widen(line, _widen(line, first, "max_wip"), "max_wip")
+    check_grid_fits(line, grid := _widen(line, wider_floor, "max_backlog"))
+    return grid
 
 
 def _margins(line: Line, moves: dict[str, float], spare: float) -> Margins:

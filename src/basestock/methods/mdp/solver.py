@@ -14,10 +14,12 @@ from basestock.model.events import working_times
 from basestock.model.line import Line
 from basestock.model.options import DEFAULT_TOLERANCE
 from basestock.model.quoting import shown
+from basestock.progress import task
 
 _COARSE_WIP = 12
 
 
+@task("Solving the decision process")
 def solve_mdp(
     line: Line,
     *,
