@@ -42,6 +42,29 @@ def lowest_bit(_: Any, bits: Any) -> Any:
     return types.int64(types.int64), generate
 
 
+@intrinsic
+def lane(_: Any, values: Any, index: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, operands: Any) -> Any:
+        return builder.extract_element(*operands)
+
+    return values.number(values, index), generate
+
+
+def _attribute(name: str) -> Any:
+    """A call that gives LLVM this hint about the calling function, and does nothing else."""
+
+    def generate(context: Any, builder: Any, signature: Any, operands: Any) -> Any:
+        builder.function.attributes.add(name)
+        return context.get_dummy_value()
+
+    return intrinsic(lambda _: (types.none(), generate))
+
+
+# For loops that turn once or twice, to which unrolling only adds tests.
+keep_loops_rolled = _attribute("optsize")
+never_inline = _attribute("noinline")
+
+
 @inlined
 def least(values: Any) -> Any:
     """The least of the lanes, in every lane."""

@@ -22,7 +22,7 @@ inlined = numba.njit(inline="always")
 # Part of a `branching_kernel`, which Python must not call. LLVM inlines it sooner than Numba would.
 branching_step = numba.njit(forceinline=True, **_NO_WRAPPERS, **_UNCOUNTED)
 # Part of any kernel, which Python must not call: a loop that allocates nothing, and stays a call.
-vector_loop = numba.njit(fastmath={"contract"}, **_NO_WRAPPERS, **_UNCOUNTED)
+vector_loop = numba.njit(forceinline=False, fastmath={"contract"}, **_NO_WRAPPERS, **_UNCOUNTED)
 
 
 def kernel(function: Callable[..., Any]) -> Callable[..., Any]:

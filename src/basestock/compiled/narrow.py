@@ -61,14 +61,6 @@ def sqrt(_: Any, singles: Any) -> Any:
 
 
 @intrinsic
-def lane(_: Any, singles: Any, index: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, operands: Any) -> Any:
-        return builder.fpext(builder.extract_element(*operands), ir.DoubleType())
-
-    return types.float64(singles, index), generate
-
-
-@intrinsic
 def store_scaled(_: Any, array: Any, index: Any, singles: Any, scale: Any) -> Any:
     """Into an array of doubles, from the tuple `index` on. The product is in double precision."""
 

@@ -9,15 +9,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from basestock.compiled import lanes
+from basestock.compiled.bits import keep_loops_rolled
 from basestock.compiled.kernels import branching_kernel, branching_step
+from basestock.compiled.lanes import WIDTH, load, store
 from basestock.compiled.limits import memory_budget
 from basestock.methods.engine import steps, tables
 from basestock.methods.engine.asking import PAUSES, Oracle, ask, consulting
-from basestock.methods.engine.tables import Gates, Plant
+from basestock.methods.engine.effects import Effects, effects_of
+from basestock.methods.engine.tables import Plant
 from basestock.model.errors import TooLargeError
 from basestock.model.events import FINISHED
-from basestock.model.layout import SCRAP
 from basestock.model.line import Line, layout_of
 from basestock.model.policy import Rule, gates
 from basestock.model.rules import Gate
@@ -39,14 +40,14 @@ class Graph(NamedTuple):
 
 
 class _Work(NamedTuple):
-    """`state`, `slack` and `able` have a row for the state in hand, and one for its successor."""
+    """`state`, `counts` and `ready` have a row for the state in hand, and one for its successor."""
 
-    counts: np.ndarray  # states left behind, states found, moves found
+    sizes: np.ndarray  # states left behind, states found, moves found
     slots: np.ndarray  # a hash table of the states found; -1 is empty
     weights: np.ndarray
     state: np.ndarray
-    slack: np.ndarray
-    able: np.ndarray
+    counts: np.ndarray
+    ready: np.ndarray
 
 
 def build(
@@ -58,7 +59,7 @@ def build(
         TooLargeError: There are more states than `most_states`, or than fit in memory.
     """
     plant = tables.plant(line, with_phases=True)
-    gate_tables = tables.gate_tables(line, (*gates(line, rule), *caps))
+    effects = effects_of(line, (*gates(line, rule), *caps))
     width, is_saturated = tables.state_width(plant), bottom == tables.ENDLESS_BACKLOG
     routes = sum(map(len, layout_of(line).destinations))
     most_moves = 1 + int(plant.servers.max()) * (2 * line.machines + 2 * routes)
@@ -70,12 +71,12 @@ def build(
         np.empty(0, np.int32),
         tables.hash_weights(width),
         np.zeros((2, width), np.int64),
-        np.zeros((2, len(gate_tables.limit))),
-        np.zeros((2, lanes.padded(line.machines) // lanes.WIDTH), np.int64),
+        np.zeros((2, len(effects.empty))),
+        np.zeros((2, 1 + line.machines // steps.BITS), np.int64),
     )
     bottom = max(bottom, plant.lowest_net)
     while True:
-        done, found, moves = work.counts.tolist()
+        done, found, moves = work.sizes.tolist()
         if found > most_states:
             raise TooLargeError(
                 f"the problem is too large: its chain has over {most_states:.2g} states; "
@@ -91,7 +92,7 @@ def build(
             work = work._replace(slots=_hash_table(graph.codes[:found], len(graph.codes)))
         with consulting(plant, rule) as oracle:
             limits = bottom, is_saturated, most_moves, found + _STATES_PER_CALL
-            _explore(plant, gate_tables, oracle, graph, work, *limits)
+            _explore(plant, effects, oracle, graph, work, *limits)
 
 
 def rows_of(codes: np.ndarray, wanted: np.ndarray) -> np.ndarray:
@@ -145,7 +146,7 @@ def _look_up(codes: np.ndarray, slots: np.ndarray, wanted: np.ndarray, rows: np.
 @branching_kernel
 def _explore(
     plant: Plant,
-    gates: Gates,
+    effects: Effects,
     oracle: Oracle,
     graph: Graph,
     work: _Work,
@@ -155,30 +156,41 @@ def _explore(
     most_states: int,
 ) -> None:
     """Add the moves out of each state in turn, for as long as there is room."""
-    machines, counts = len(plant.servers), work.counts
-    last = machines - 1
-    here, after, slack, able = work.state[0], work.state[1], work.slack[1], work.able[1]
-    if counts[1] == 0:
-        after[last] = bottom if is_saturated else 0
-        steps.derive(plant, gates, after, slack, able)
-        _arrive(plant, gates, oracle, graph, work, 0.0, PLAIN)
-    while counts[0] < counts[1] < most_states and not oracle.has_failed[0]:
-        if counts[1] + most_moves > len(graph.codes) or counts[2] + most_moves > len(graph.rate):
+    keep_loops_rolled()
+    machines, sizes, here, after = len(plant.servers), work.sizes, work.state[0], work.state[1]
+    last, demand = machines - 1, len(effects.net_change) - 1
+    while sizes[0] < max(sizes[1], 1) <= most_states and not oracle.has_failed[0]:
+        if sizes[1] + most_moves > len(graph.codes) or sizes[2] + most_moves > len(graph.rate):
             return
-        for k in range(len(here)):
-            here[k] = graph.states[counts[0], k]
-        steps.derive(plant, gates, here, work.slack[0], work.able[0])
+        is_first = sizes[1] == 0
+        if is_first:
+            here[last] = bottom if is_saturated else 0
+        else:
+            for k in range(len(here)):
+                here[k] = graph.states[sizes[0], k]
+        steps.derive(effects, here, work.counts[0], work.ready[0])
         _reset(work)
         # A demand at the bottom changes nothing, but its loop keeps every state's rate above 0.
-        steps.add_stock(gates, after, slack, last, -np.int64(here[last] > bottom))
-        _arrive(plant, gates, oracle, graph, work, plant.demand_rate, PLAIN)
+        event = steps.finishing(effects, demand, here[last], is_first or here[last] <= bottom)
+        _arrive(
+            plant,
+            effects,
+            oracle,
+            graph,
+            work,
+            event,
+            0.0 if is_first else plant.demand_rate,
+            np.int64(PLAIN),
+        )
+        if is_first:
+            continue
         is_lumped = here[last] == bottom and (is_saturated or bottom > plant.lowest_net)
         for i in range(machines):
             for phase in range(plant.first_phase[i], plant.first_phase[i + 1]):
                 jobs = here[2 * machines + phase]
                 if jobs and oracle.decides == PAUSES and not plant.is_repair[phase]:
                     jobs *= ask(oracle, here, phase)
-                for move in range(plant.move_rate.shape[1]):
+                for move in range(plant.move_rate.shape[1] if jobs else 0):
                     rate, target = (
                         jobs * plant.move_rate[phase, move],
                         plant.move_target[phase, move],
@@ -186,11 +198,11 @@ def _explore(
                     if rate > 0 and target != FINISHED:
                         after[2 * machines + phase] -= 1
                         after[2 * machines + target] += 1
-                        _arrive(plant, gates, oracle, graph, work, rate, PLAIN)
+                        _record(graph, work, rate, np.int64(PLAIN))
                     elif rate > 0:
                         _finishes(
                             plant,
-                            gates,
+                            effects,
                             oracle,
                             graph,
                             work,
@@ -200,13 +212,13 @@ def _explore(
                             is_lumped,
                             is_saturated,
                         )
-        counts[0] += 1
+        sizes[0] += 1
 
 
 @branching_step
 def _finishes(
     plant: Plant,
-    gates: Gates,
+    effects: Effects,
     oracle: Oracle,
     graph: Graph,
     work: _Work,
@@ -216,50 +228,77 @@ def _finishes(
     is_lumped: bool,
     is_saturated: bool,
 ) -> None:
-    after, slack, able = work.state[1], work.slack[1], work.able[1]
+    keep_loops_rolled()
+    machines = len(plant.servers)
     for route in range(plant.first_route[machine], plant.first_route[machine + 1]):
         first = final = PLAIN
-        if is_lumped and plant.route_buffer[route] == len(plant.servers) - 1:
+        if is_lumped and effects.net_change[route] > 0:
             first, final = STAYING if is_saturated else RISING, STAYING
         for kind in range(first, final + 1):
-            destination = SCRAP if kind == STAYING else plant.route_buffer[route]
-            steps.finish(plant, gates, after, slack, able, machine, phase, destination)
-            _arrive(plant, gates, oracle, graph, work, rate * plant.route_chance[route], kind)
+            work.state[1, 2 * machines + phase] -= 1
+            event = steps.finishing(effects, route, work.state[0, machines - 1], kind == STAYING)
+            _arrive(
+                plant, effects, oracle, graph, work, event, rate * plant.route_chance[route], kind
+            )
 
 
 @branching_step
 def _reset(work: _Work) -> None:
+    keep_loops_rolled()
     for k in range(work.state.shape[1]):
         work.state[1, k] = work.state[0, k]
-    for k in range(work.slack.shape[1]):
-        work.slack[1, k] = work.slack[0, k]
-    for k in range(work.able.shape[1]):
-        work.able[1, k] = work.able[0, k]
+    for k in range(0, work.counts.shape[1], WIDTH):
+        store(work.counts, (1, k), load(work.counts, (0, k)))
+    for k in range(work.ready.shape[1]):
+        work.ready[1, k] = work.ready[0, k]
 
 
 @branching_step
 def _arrive(
-    plant: Plant, gates: Gates, oracle: Oracle, graph: Graph, work: _Work, rate: float, kind: int
+    plant: Plant,
+    effects: Effects,
+    oracle: Oracle,
+    graph: Graph,
+    work: _Work,
+    event: int,
+    rate: float,
+    kind: int,
 ) -> None:
-    """Start what may start in the successor, record the move to it, and reset it."""
-    state, slack, able, counts = work.state[1], work.slack[1], work.able[1], work.counts
+    """Let the event happen in the successor, and then every start that follows from it."""
+    keep_loops_rolled()
+    machines, state, counts, ready = (
+        len(plant.servers),
+        work.state[1],
+        work.counts[1],
+        work.ready[1],
+    )
     while True:
-        machine = steps.next_start(plant, gates, oracle, state, slack, able)
-        if machine < 0:
+        steps.happen(effects, event, counts, ready)
+        machine = steps.next_start(plant, effects, oracle, state, counts, ready)
+        if not 0 <= machine < machines:
             break
-        steps.start(plant, state, able, machine)
-    code = 0
+        state[2 * machines + plant.first_phase[machine]] += 1
+        event = np.uint32(machine)
+    steps.read(plant, effects, counts, state)
+    _record(graph, work, rate, kind)
+
+
+@branching_step
+def _record(graph: Graph, work: _Work, rate: float, kind: int) -> None:
+    """Add the successor if it is new, and the move to it, and then reset it."""
+    keep_loops_rolled()
+    state, sizes, code = work.state[1], work.sizes, 0
     for k in range(len(state)):
         code += work.weights[k] * state[k]
     slot = _slot(graph.codes, work.slots, code)
     if work.slots[slot] < 0:
-        work.slots[slot], graph.codes[counts[1]] = counts[1], code
+        work.slots[slot], graph.codes[sizes[1]] = sizes[1], code
         for k in range(len(state)):
-            graph.states[counts[1], k] = state[k]
-        counts[1] += 1
+            graph.states[sizes[1], k] = state[k]
+        sizes[1] += 1
     if rate > 0:
-        move = counts[2]
-        graph.source[move], graph.target[move] = counts[0], work.slots[slot]
+        move = sizes[2]
+        graph.source[move], graph.target[move] = sizes[0], work.slots[slot]
         graph.rate[move], graph.kind[move] = rate, kind
-        counts[2] += 1
+        sizes[2] += 1
     _reset(work)

@@ -1,113 +1,138 @@
-"""The compiled events: how each changes a state, and which machine may then start a job.
+"""The compiled events: how each changes the counts, and which machine may then start a job.
 
-`slack` and `able` follow from the state, and are kept up to date with it. `able` has a bit for
-each machine with a job and a free server, eight machines to an entry.
+`ready` follows from the counts, and is kept up to date with them. It has a bit for each machine
+that has a job, an idle server and open gates.
 """
+
+from typing import Any
 
 import numpy as np
 
-from basestock.compiled import lanes
-from basestock.compiled.bits import bits_if_less, lowest_bit
+from basestock.compiled.bits import bits_if_less, keep_loops_rolled, lowest_bit
 from basestock.compiled.kernels import branching_step
-from basestock.compiled.lanes import WIDTH, load, store
+from basestock.compiled.lanes import WIDTH, load, minimum, store
 from basestock.methods.engine.asking import STARTS, Oracle, ask
-from basestock.methods.engine.tables import Gates, Plant
-from basestock.model.layout import SCRAP
+from basestock.methods.engine.effects import DROPPED, MATCHED, OUTCOMES, Effects
+from basestock.methods.engine.tables import Plant
+
+BITS = 64  # in an entry of `ready`
 
 
 @branching_step
-def derive(
-    plant: Plant, gates: Gates, state: np.ndarray, slack: np.ndarray, able: np.ndarray
-) -> None:
-    """Work out `slack` and `able` from nothing."""
-    for k in range(len(slack)):
-        slack[k] = gates.limit[k]
-    for machine in range(len(plant.servers)):
-        _count(gates, slack, machine, 0, state[machine])
-        _review(plant, state, able, machine)
+def derive(effects: Effects, state: np.ndarray, counts: np.ndarray, ready: np.ndarray) -> None:
+    """Work out `counts` and `ready` from a state."""
+    keep_loops_rolled()
+    machines, span = len(effects.stock_at) - 1, effects.change.shape[1]
+    for k in range(0, len(counts), WIDTH):
+        backlog = max(-state[machines - 1], 0)
+        count = load(effects.empty, (k,)) + backlog * load(effects.per_job, (machines, k))
+        for i in range(machines):
+            stock = max(state[i], 0) * load(effects.per_job, (i, k))
+            count += stock + state[machines + i] * load(effects.per_job, (machines + 1 + i, k))
+            if len(effects.square):
+                count += state[i] * state[i] * load(effects.square, (i, k))
+        store(counts, (k,), count)
+    for block in range(len(counts) // span):
+        scarcest = load(counts, (block * span + WIDTH,))
+        for k in range(2 * WIDTH, span, WIDTH):
+            scarcest = minimum(scarcest, load(counts, (block * span + k,)))
+        _mark(ready, block, bits_if_less(0.0, scarcest))
 
 
 @branching_step
-def _count(gates: Gates, slack: np.ndarray, buffer: int, old: int, new: int) -> None:
-    last = len(gates.linear) - 2
-    step, squared = float(new - old), float(new * new - old * old)
-    on_hand = float(max(new, 0) - max(old, 0)) if buffer == last else 0.0
-    for k in range(0, len(slack), WIDTH):
-        change = step * load(gates.linear, (buffer, k)) + squared * load(gates.square, (buffer, k))
-        store(slack, (k,), load(slack, (k,)) - change - on_hand * load(gates.linear, (last + 1, k)))
-
-
-@branching_step
-def _review(plant: Plant, state: np.ndarray, able: np.ndarray, machine: int) -> None:
-    most = plant.servers[machine]
-    for k in range(plant.first_feeder[machine], plant.first_feeder[machine + 1]):
-        most = min(most, state[plant.feeder[k]])
-    is_able = np.int64(state[len(plant.servers) + machine] < most)
-    able[machine >> 3] = (able[machine >> 3] & ~(1 << (machine & 7))) | (is_able << (machine & 7))
-
-
-@branching_step
-def add_stock(gates: Gates, state: np.ndarray, slack: np.ndarray, buffer: int, jobs: int) -> None:
-    """A demand adds -1 to the last buffer."""
-    _count(gates, slack, buffer, state[buffer], state[buffer] + jobs)
-    state[buffer] += jobs
-
-
-@branching_step
-def start(plant: Plant, state: np.ndarray, able: np.ndarray, machine: int) -> None:
+def read(plant: Plant, effects: Effects, counts: np.ndarray, state: np.ndarray) -> None:
+    """The reverse of `derive`. The servers in each phase are left to the caller."""
+    keep_loops_rolled()
     machines = len(plant.servers)
-    state[machines + machine] += 1
-    state[2 * machines + plant.first_phase[machine]] += 1
-    _review(plant, state, able, machine)
+    for i in range(machines):
+        state[i] = counts[effects.stock_at[i]]
+        state[machines + i] = plant.servers[i] - counts[effects.stock_at[i] + WIDTH]
+    state[machines - 1] = net_inventory(effects, counts)
 
 
 @branching_step
-def finish(
-    plant: Plant,
-    gates: Gates,
-    state: np.ndarray,
-    slack: np.ndarray,
-    able: np.ndarray,
-    machine: int,
-    phase: int,
-    destination: int,
-) -> None:
-    machines = len(plant.servers)
-    state[machines + machine] -= 1
-    state[2 * machines + phase] -= 1
-    for k in range(plant.first_feeder[machine], plant.first_feeder[machine + 1]):
-        add_stock(gates, state, slack, plant.feeder[k], -1)
-    if destination > SCRAP:
-        add_stock(gates, state, slack, destination, 1)
-        _review(plant, state, able, plant.fed[destination])
-    _review(plant, state, able, machine)
+def net_inventory(effects: Effects, counts: np.ndarray) -> float:
+    return float(counts[effects.stock_at[-2]] - counts[effects.stock_at[-1]])
+
+
+@branching_step
+def finishing(effects: Effects, route: int, net: float, is_dropped: bool) -> int:
+    """The number of this event, at this net inventory. That of a start is the machine's."""
+    is_matched = net * effects.net_change[route] < 0
+    outcome = DROPPED if is_dropped else MATCHED * is_matched
+    return np.uint32(len(effects.stock_at) + OUTCOMES * route + outcome)
+
+
+@branching_step
+def happen(effects: Effects, event: int, counts: np.ndarray, ready: np.ndarray) -> None:
+    keep_loops_rolled()
+    if len(effects.square):
+        _add_squares(effects, event, counts)
+    span, entry, end = (
+        effects.change.shape[1],
+        np.int64(effects.first_block[event]),
+        effects.first_block[event + 1],
+    )
+    while True:  # every event changes its machine's block
+        block = effects.block[np.uint64(entry)]
+        _add(effects, entry, counts, block * span, 0)
+        scarcest, k = _add(effects, entry, counts, block * span, WIDTH), 2 * WIDTH
+        while True:
+            scarcest = minimum(scarcest, _add(effects, entry, counts, block * span, k))
+            k += WIDTH
+            if k == span:
+                break
+        _mark(ready, block, bits_if_less(0.0, scarcest))
+        entry += 1
+        if entry == end:
+            break
+
+
+@branching_step
+def _add(effects: Effects, entry: int, counts: np.ndarray, first: int, k: int) -> Any:
+    count = load(counts, (first + k,)) + load(effects.change, (entry, k))
+    store(counts, (first + k,), count)
+    return count
+
+
+@branching_step
+def _add_squares(effects: Effects, event: int, counts: np.ndarray) -> None:
+    keep_loops_rolled()
+    for entry in range(effects.first_squared[event], effects.first_squared[event + 1]):
+        buffer, jobs = effects.squared[entry], effects.squared_change[entry]
+        growth = jobs * (2 * counts[effects.stock_at[buffer]] + jobs)
+        for k in range(0, len(counts), WIDTH):
+            store(counts, (k,), load(counts, (k,)) + growth * load(effects.square, (buffer, k)))
+
+
+@branching_step
+def _mark(ready: np.ndarray, block: int, bits: int) -> None:
+    entry, shift = block * WIDTH // BITS, block * WIDTH % BITS
+    ready[entry] = (ready[entry] & ~((2**WIDTH - 1) << shift)) | (bits << shift)
 
 
 @branching_step
 def next_start(
     plant: Plant,
-    gates: Gates,
+    effects: Effects,
     oracle: Oracle,
     state: np.ndarray,
-    slack: np.ndarray,
-    able: np.ndarray,
+    counts: np.ndarray,
+    ready: np.ndarray,
 ) -> int:
-    """The first machine that can start a job and may; -1 if there is none."""
-    layer, found, block = len(able) * WIDTH, -1, 0
-    while found < 0 and block < len(able):
-        bits = able[block]
-        for k in range(block * WIDTH, len(slack), layer):
-            bits &= bits_if_less(lanes.full(0.0), load(slack, (k,)))
-        while found < 0 and bits:
-            found = block * WIDTH + lowest_bit(bits)
+    """The first machine that can start a job and may, with demand last; -1 if there is none."""
+    keep_loops_rolled()
+    if oracle.decides != STARTS:
+        entry = 0
+        while entry < len(ready) - 1 and not ready[entry]:
+            entry += 1
+        return entry * BITS + lowest_bit(ready[entry]) if ready[entry] else -1
+    read(plant, effects, counts, state)
+    for entry in range(len(ready)):
+        bits = ready[entry]
+        while bits:
+            machine = entry * BITS + lowest_bit(bits)
+            if machine == len(plant.servers) or ask(oracle, state, machine):
+                return machine
             bits &= bits - 1
-            may, in_process = True, state[len(plant.servers) + found]
-            if in_process:
-                for k in range(found, len(slack), layer):
-                    may &= slack[k] > in_process * gates.own[k]
-            if may and oracle.decides == STARTS:
-                may = ask(oracle, state, found)
-            if not may:
-                found = -1
-        block += 1
-    return found
+    return -1

@@ -46,10 +46,8 @@ class Plant(NamedTuple):
 
 
 class Gates(NamedTuple):
-    """A gate's *slack* is its limit less its count, the machine's own jobs apart.
-
-    The last axis holds one gate of each machine, padded to whole lanes, then a second of each, and
-    so on. So an event updates all gates, and finds the open ones, in a few vector operations.
+    """The last axis holds one gate of each machine, padded to whole lanes, then a second of each,
+    and so on.
     """
 
     limit: np.ndarray
@@ -63,7 +61,7 @@ def plant(line: Line, with_phases: bool) -> Plant:
     """Without phases, a job's whole time counts as one, which the simulator draws at once."""
     layout = layout_of(line)
     phases = events.phases(line) if with_phases else [[events.Phase(())]] * line.machines
-    first_phase = _starts(phases)
+    first_phase = starts(phases)
     target = np.zeros((first_phase[-1], _MOST_MOVES), np.int64)
     rate = np.zeros(target.shape)
     for first, own in zip(first_phase.tolist(), phases, strict=False):
@@ -75,9 +73,9 @@ def plant(line: Line, with_phases: bool) -> Plant:
     return Plant(
         servers=np.array(servers_of(line), np.int64),
         fed=np.array([(*path, *path)[1] for path in layout.paths], np.uint32),
-        first_feeder=_starts(layout.feeders),
+        first_feeder=starts(layout.feeders),
         feeder=np.array([j for own in layout.feeders for j in own], np.uint32),
-        first_route=_starts(layout.destinations),
+        first_route=starts(layout.destinations),
         route_buffer=np.array([buffer for buffer, _ in routes], np.int64),
         route_chance=np.array([chance for _, chance in routes], float),
         first_phase=first_phase,
@@ -89,7 +87,7 @@ def plant(line: Line, with_phases: bool) -> Plant:
     )
 
 
-def _starts(lists: Sequence[Sequence[object]]) -> np.ndarray:
+def starts(lists: Sequence[Sequence[object]]) -> np.ndarray:
     return np.cumsum([0, *map(len, lists)], dtype=np.uint32)
 
 

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from basestock.compiled.bits import never_inline
 from basestock.compiled.kernels import branching_step, kernel, vector_loop
 from basestock.compiled.lanes import WIDTH
 from basestock.methods.simulation.variates import erlangs, exponentials, subkey, uniform
@@ -86,6 +87,7 @@ def fill_some(
     step: int,
 ) -> None:
     """The entries `first::step` of what `fill` gives. `scratch` is as long as `times`."""
+    never_inline()
     key, phases, mean = subkey(streams.key[i], chunk), streams.phases[i], streams.phase_mean[i]
     if phases == 0:
         for n in range(len(times)):

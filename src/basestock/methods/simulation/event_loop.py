@@ -2,6 +2,9 @@
 
 Each server has a clock, and demand has the last. A machine's nth job takes the same time under
 every rule, and under the job recursion. Only a rule that pauses jobs has them timed phase by phase.
+
+Each step is taken for a whole group of replications before the next. Within one replication no
+processor can guess how many jobs an event will start, and wrong guesses are slow.
 """
 
 import math
@@ -9,160 +12,190 @@ from typing import NamedTuple
 
 import numpy as np
 
-from basestock.compiled import lanes
-from basestock.compiled.bits import bits_if_less, least, lowest_bit
+from basestock.compiled.bits import keep_loops_rolled, lane, least
 from basestock.compiled.kernels import branching_kernel, branching_step
-from basestock.compiled.lanes import WIDTH, load
+from basestock.compiled.lanes import WIDTH, if_less, load, minimum, store
 from basestock.methods.engine import steps
 from basestock.methods.engine.asking import PAUSES, Oracle, ask
-from basestock.methods.engine.tables import Gates, Plant
+from basestock.methods.engine.effects import Effects
+from basestock.methods.engine.tables import Plant
 from basestock.methods.simulation import draws
 from basestock.methods.simulation.draws import CHUNK, REPLICATIONS, Sources
 from basestock.model.events import FINISHED
-from basestock.model.layout import SCRAP
 
 FREE = -1
+_LANE_NUMBERS = np.arange(float(WIDTH))
 
 
-class Clocks(NamedTuple):
-    first: np.ndarray  # [machine, then demand]
+class Model(NamedTuple):
+    plant: Plant
+    effects: Effects
+    oracle: Oracle
+    streams: Sources
+    first_clock: np.ndarray  # [machine, then demand]
     owner: np.ndarray  # [clock]
+    is_saturated: bool  # then net inventory stays where it is
 
 
 class Replications(NamedTuple):
     """Arrays with a row for each replication."""
 
-    state: np.ndarray
-    slack: np.ndarray
-    able: np.ndarray
+    state: np.ndarray  # brought up to date only for a function, or for a trace
+    counts: np.ndarray
+    ready: np.ndarray
     now: np.ndarray
     due: np.ndarray  # [clock]
     phase: np.ndarray  # [clock]: that of the server's job, or FREE
     times: np.ndarray  # [source, job modulo CHUNK]: drawn ahead; a last row is scratch
     drawn: np.ndarray  # [source]: times used so far
     chosen: np.ndarray  # [machine]: choices made so far
-    since: np.ndarray  # [buffer]: when its stock was last added to the totals
-    totals: np.ndarray  # [stock × time after each machine, backlog × time, filled, lost, made]
+    held: np.ndarray  # [machine, then demand]: stock × time
+    tally: np.ndarray  # [event]: finishes so far
+    ringing: np.ndarray  # the earliest clock
+    lists: np.ndarray  # two rows of scratch, with an entry for each replication
 
 
 @branching_kernel
 def run(
-    plant: Plant,
-    gates: Gates,
-    oracle: Oracle,
-    streams: Sources,
-    clocks: Clocks,
+    model: Model,
     runs: Replications,
+    group: np.ndarray,
     demands: int,
-    is_saturated: bool,
-    most_events: int,
+    rounds: int,
     trace: np.ndarray,
 ) -> int:
-    """Take each replication to this many demands in all, unless the events run out first.
+    """Take the replications in `group` to this many demands in all. Returns the rounds left.
 
-    Returns the events left. When saturated, net inventory stays where it is. If `trace` has rows,
-    they take the time and the state: at the start, and after each event.
+    In a round each has one event. If `trace` has rows, they take the time and the state of a lone
+    replication: at the start, and after each event.
     """
-    machines, left = len(plant.servers), most_events
-    last = machines - 1
-    for r in range(len(runs.now)):
-        state, slack, able = runs.state[r], runs.slack[r], runs.able[r]
-        due, phase, times, drawn = runs.due[r], runs.phase[r], runs.times[r], runs.drawn[r]
-        chosen, since, totals, now = runs.chosen[r], runs.since[r], runs.totals[r], runs.now[r]
-        steps.derive(plant, gates, state, slack, able)
-        while True:
-            # The demand stream starts its next interval as a machine would start its next job.
-            i = steps.next_start(plant, gates, oracle, state, slack, able)
-            if i >= 0 or phase[clocks.first[machines]] == FREE:
-                if i >= 0:
-                    steps.start(plant, state, able, i)
-                else:
-                    i = machines
-                clock = clocks.first[i]
-                while phase[clock] != FREE:
-                    clock += 1
-                phase[clock] = plant.first_phase[i]
-                if oracle.decides != PAUSES or i == machines:
-                    job = drawn[i] & (CHUNK - 1)
-                    if job == 0:
-                        draws.fill_some(
-                            times[i],
-                            times[-1],
-                            streams,
-                            i,
-                            drawn[i] // CHUNK,
-                            r,
-                            np.int64(REPLICATIONS),
-                        )
-                    due[clock] = now + times[i, job]
-                    drawn[i] += 1
-                continue
-            if oracle.decides == PAUSES:
-                _pause_and_resume(plant, oracle, streams, clocks, state, due, phase, chosen, r, now)
-            if len(trace):
-                trace[most_events - left, 0] = now
-                for k in range(2 * machines):
-                    trace[most_events - left, 1 + k] = state[k]
-            if drawn[machines] > demands or left == 0 or oracle.has_failed[0]:
-                break
-            left -= 1
-            clock = _earliest(due)
-            i, now, was = clocks.owner[clock], due[clock], phase[clock]
-            due[clock], phase[clock] = np.inf, FREE
-            if i == machines:
-                totals[machines + 1] += state[last] > 0
-                if state[last] <= plant.lowest_net or is_saturated:
-                    totals[machines + 2] += 1
-                else:
-                    _accrue(state, since, totals, last, now)
-                    steps.add_stock(gates, state, slack, last, -1)
-                continue
-            if oracle.decides == PAUSES:
-                chosen[i] += 1
-                target = _move(plant, was, draws.choice(streams, i, chosen[i], r))
-                if target != FINISHED:
-                    phase[clock] = target
-                    state[2 * machines + was] -= 1
-                    state[2 * machines + target] += 1
-                    continue
-            route = plant.first_route[i]
-            if plant.first_route[i + 1] > route + 1:
-                chosen[i] += 1
-                route = _route(plant, i, draws.choice(streams, i, chosen[i], r))
-            destination = plant.route_buffer[route]
-            totals[machines + 3] += destination == last
-            if is_saturated and destination == last:
-                destination = SCRAP
-            for k in range(plant.first_feeder[i], plant.first_feeder[i + 1]):
-                _accrue(state, since, totals, plant.feeder[k], now)
-            if destination > SCRAP:
-                _accrue(state, since, totals, destination, now)
-            steps.finish(plant, gates, state, slack, able, i, was, destination)
-        for buffer in range(machines):
-            _accrue(state, since, totals, buffer, now)
-        runs.now[r] = now
-    return left
+    keep_loops_rolled()
+    machines, running, starting = len(model.plant.servers), runs.lists[0], runs.lists[1]
+    count = len(group)
+    for k in range(count):
+        running[k] = group[k]
+    for done in range(rounds + 1):
+        to_start = _list_ready(runs, running, count, starting)
+        while to_start:
+            kept = 0
+            for k in range(to_start):
+                r = starting[np.uint64(kept)] = starting[k]
+                if _start_job(model, runs, r):
+                    kept += 1
+            to_start = _list_ready(runs, starting, kept, starting)
+        if model.oracle.decides == PAUSES or len(trace):
+            for k in range(count):
+                r = running[k]
+                steps.read(model.plant, model.effects, runs.counts[r], runs.state[r])
+                if model.oracle.decides == PAUSES:
+                    _pause_and_resume(model, runs, r)
+        if len(trace):
+            trace[done, 0] = runs.now[0]
+            for k in range(2 * machines):
+                trace[done, 1 + k] = runs.state[0, k]
+        if done == rounds or model.oracle.has_failed[0]:
+            break
+        kept = 0
+        for k in range(count):
+            r = running[np.uint64(kept)] = running[k]
+            if runs.drawn[r, machines] <= demands:
+                _move_clock(model, runs, r)
+                kept += 1
+        count = kept
+        if count == 0:
+            break
+        for k in range(count):
+            _finish(model, runs, running[k])
+    return rounds - done
 
 
 @branching_step
-def _earliest(due: np.ndarray) -> int:
-    soonest = load(due, (0,))
-    for k in range(WIDTH, len(due), WIDTH):
-        soonest = lanes.minimum(soonest, load(due, (k,)))
-    soonest, clock = least(soonest), 0
-    for k in range(len(due) - WIDTH, -1, -WIDTH):
-        ties = bits_if_less(soonest, load(due, (k,))) ^ ((1 << WIDTH) - 1)
-        clock = k + lowest_bit(ties | (1 << WIDTH)) if ties else clock
-    return clock
+def _list_ready(runs: Replications, among: np.ndarray, count: int, ready: np.ndarray) -> int:
+    """Those of the first `count` in which a machine is ready, and how many they are."""
+    keep_loops_rolled()
+    found = 0
+    for k in range(count):
+        r = ready[np.uint64(found)] = among[k]
+        bits, entry = runs.ready[r, 0], 1
+        while entry < runs.ready.shape[1] and not bits:
+            bits, entry = runs.ready[r, entry], entry + 1
+        found += bits != 0
+    return found
 
 
 @branching_step
-def _accrue(
-    state: np.ndarray, since: np.ndarray, totals: np.ndarray, buffer: int, now: float
-) -> None:
-    # Only net inventory can be negative, and the backlog's total follows that of finished goods.
-    totals[buffer + (state[buffer] < 0)] += abs(state[buffer]) * (now - since[buffer])
-    since[buffer] = now
+def _start_job(model: Model, runs: Replications, r: int) -> bool:
+    keep_loops_rolled()
+    plant, state, counts, ready = model.plant, runs.state[r], runs.counts[r], runs.ready[r]
+    found = steps.next_start(plant, model.effects, model.oracle, state, counts, ready)
+    if found < 0:
+        return False
+    i = np.uint32(found)
+    steps.happen(model.effects, i, counts, ready)
+    clock = np.uint64(model.first_clock[i])
+    while runs.phase[r, clock] != FREE:
+        clock += np.uint64(1)
+    runs.phase[r, clock] = plant.first_phase[i]
+    if model.oracle.decides == PAUSES and i < len(plant.servers):
+        state[2 * len(plant.servers) + plant.first_phase[i]] += 1
+        return True
+    chunk, job = runs.drawn[r, i] // CHUNK, runs.drawn[r, i] & (CHUNK - 1)
+    if job == 0:
+        _draw_ahead(model.streams, runs.times[r], np.int64(i), chunk, np.int64(r))
+    runs.due[r, clock] = runs.now[r] + runs.times[r, i, job]
+    runs.drawn[r, i] += 1
+    return True
+
+
+@branching_step
+def _draw_ahead(streams: Sources, times: np.ndarray, i: int, chunk: int, r: int) -> None:
+    draws.fill_some(times[i], times[-1], streams, i, chunk, r, np.int64(REPLICATIONS))
+
+
+@branching_step
+def _move_clock(model: Model, runs: Replications, r: int) -> None:
+    keep_loops_rolled()
+    due, counts, held = runs.due[r], runs.counts[r], runs.held[r]
+    soonest, places = load(due, (0,)), load(_LANE_NUMBERS, (0,))
+    clocks = places
+    for k in range(1, len(due) // WIDTH):
+        times, places = load(due, (k * WIDTH,)), places + WIDTH
+        clocks, soonest = if_less(times, soonest, places, clocks), minimum(times, soonest)
+    now = least(soonest)
+    runs.ringing[r] = lane(least(if_less(now, soonest, np.inf, clocks)), 0)
+    elapsed = now - runs.now[r]
+    for k in range(len(held) // WIDTH):
+        stock = load(counts, (k * model.effects.change.shape[1],))
+        store(held, (k * WIDTH,), load(held, (k * WIDTH,)) + elapsed * stock)
+
+
+@branching_step
+def _finish(model: Model, runs: Replications, r: int) -> None:
+    keep_loops_rolled()
+    plant, effects, counts, clock = model.plant, model.effects, runs.counts[r], runs.ringing[r]
+    i, was = model.owner[clock], runs.phase[r, clock]
+    runs.now[r], runs.due[r, clock], runs.phase[r, clock] = runs.due[r, clock], np.inf, FREE
+    if model.oracle.decides == PAUSES and i < len(plant.servers):
+        target = _move(plant, was, _choice(model, runs, r, i))
+        runs.state[r, 2 * len(plant.servers) + was] -= 1
+        if target != FINISHED:
+            runs.phase[r, clock] = target
+            runs.state[r, 2 * len(plant.servers) + target] += 1
+            return
+    route = effects.first_route[i]
+    if effects.first_route[i + 1] > route + 1:
+        route = np.uint32(_route(plant, i, _choice(model, runs, r, i)))
+    net, change = steps.net_inventory(effects, counts), effects.net_change[route]
+    is_dropped = net + change < plant.lowest_net or (model.is_saturated and change != 0)
+    event = steps.finishing(effects, route, net, is_dropped)
+    runs.tally[r, event] += 1
+    steps.happen(effects, event, counts, runs.ready[r])
+
+
+@branching_step
+def _choice(model: Model, runs: Replications, r: int, machine: int) -> float:
+    runs.chosen[r, machine] += 1
+    return float(draws.choice(model.streams, machine, runs.chosen[r, machine], np.int64(r)))
 
 
 @branching_step
@@ -187,24 +220,13 @@ def _move(plant: Plant, phase: int, draw: float) -> int:
 
 
 @branching_step
-def _pause_and_resume(
-    plant: Plant,
-    oracle: Oracle,
-    streams: Sources,
-    clocks: Clocks,
-    state: np.ndarray,
-    due: np.ndarray,
-    phase: np.ndarray,
-    chosen: np.ndarray,
-    replication: int,
-    now: float,
-) -> None:
+def _pause_and_resume(model: Model, runs: Replications, r: int) -> None:
     """A phase is exponential, so a paused one needs no memory of the time that it had left."""
-    for clock in range(clocks.first[len(plant.servers)]):
-        i, own = clocks.owner[clock], phase[clock]
-        if own == FREE or not (plant.is_repair[own] or ask(oracle, state, own)):
+    plant, due = model.plant, runs.due[r]
+    for clock in range(model.first_clock[len(plant.servers)]):
+        own = runs.phase[r, clock]
+        if own == FREE or not (plant.is_repair[own] or ask(model.oracle, runs.state[r], own)):
             due[clock] = np.inf
         elif due[clock] == np.inf:
-            chosen[i] += 1
-            draw = draws.choice(streams, i, chosen[i], replication)
-            due[clock] = now - math.log(draw) / _leaving(plant, own)
+            draw = _choice(model, runs, r, model.owner[clock])
+            due[clock] = runs.now[r] - math.log(draw) / _leaving(plant, own)

@@ -6,18 +6,21 @@ import numpy as np
 
 from basestock.compiled import lanes
 from basestock.compiled.bits import aligned_zeros
-from basestock.methods.engine import tables
+from basestock.methods.engine import steps, tables
 from basestock.methods.engine.asking import consulting
+from basestock.methods.engine.effects import DROPPED, MATCHED, OUTCOMES, at_rest, effects_of
 from basestock.methods.simulation import draws, event_loop
 from basestock.methods.simulation.draws import CHUNK, REPLICATIONS
 from basestock.model.line import Line, layout_of
 from basestock.model.policy import Rule, gates, has_gates
 from basestock.model.rules import PausingRule
 
-# Compiled code cannot be interrupted, so it returns to Python after this many events.
-_EVENTS_PER_CALL = 5_000_000
+# Compiled code cannot be interrupted, so it returns to Python after this many rounds.
+_ROUNDS_PER_CALL = 100_000
 # In steps of the job recursion: one event, and one that consults a function.
 _EVENT_STEPS, _ASKING_STEPS = 20, 60
+# Replications run in groups whose counts take about this much of the cache.
+_GROUP_BYTES, _MOST_GROUPS = 2**14, 8
 _NO_TRACE = np.empty((0, 0))
 
 
@@ -32,37 +35,47 @@ class Simulation:
         saturated: bool = False,
         replications: int = REPLICATIONS,
     ) -> None:
-        self._rule, self._saturated, self._demands = rule, saturated, 0
+        self._rule, self._saturated, self._demands = rule, bool(saturated), 0
         self._plant = plant = tables.plant(line, with_phases=isinstance(rule, PausingRule))
-        self.gates = tables.gate_tables(line, gates(line, rule))
-        self.streams = draws.sources(line, seed)
-        machines, owner = (
-            line.machines,
-            np.repeat(np.arange(line.machines + 1), [*plant.servers, 1]),
-        )
-        first = np.searchsorted(owner, np.arange(machines + 1))
-        self._clocks = event_loop.Clocks(first.astype(np.uint32), owner.astype(np.uint32))
+        self.effects, self.streams = effects_of(line, gates(line, rule)), draws.sources(line, seed)
+        columns = line.machines + 1
+        owner = np.repeat(np.arange(columns, dtype=np.uint32), [*plant.servers, 1])
+        self._clocks = np.searchsorted(owner, np.arange(columns)).astype(np.uint32), owner
         self.runs = event_loop.Replications(
             state=np.zeros((replications, tables.state_width(plant)), np.int64),
-            slack=aligned_zeros((replications, len(self.gates.limit))),
-            able=np.zeros((replications, lanes.padded(machines) // lanes.WIDTH), np.int64),
+            counts=aligned_zeros((replications, len(self.effects.empty))),
+            ready=np.zeros((replications, -(-columns // steps.BITS)), np.int64),
             now=np.zeros(replications),
             due=aligned_zeros((replications, lanes.padded(len(owner)))),
             phase=np.full((replications, len(owner)), event_loop.FREE, np.int64),
-            times=np.zeros((replications, machines + 2, CHUNK)),
-            drawn=np.zeros((replications, machines + 1), np.int64),
-            chosen=np.zeros((replications, machines), np.int64),
-            since=np.zeros((replications, machines)),
-            totals=np.zeros((replications, machines + 4)),
+            times=aligned_zeros((replications, columns + 1, CHUNK)),
+            drawn=np.zeros((replications, columns), np.int64),
+            chosen=np.zeros((replications, line.machines), np.int64),
+            held=aligned_zeros((replications, lanes.padded(columns))),
+            tally=np.zeros((replications, len(self.effects.first_block) - 1), np.int64),
+            ringing=np.zeros(replications, np.uint32),
+            lists=np.zeros((2, replications), np.uint32),
         )
+        groups = min(1 + self.runs.counts.nbytes // _GROUP_BYTES, _MOST_GROUPS, replications)
+        self._groups = np.array_split(np.arange(replications, dtype=np.uint32), groups)
         self.runs.due[:] = np.inf
-        if saturated:
-            self.runs.state[:, machines - 1] = max(plant.lowest_net, tables.ENDLESS_BACKLOG)
+        backlog = saturated * -max(plant.lowest_net, tables.ENDLESS_BACKLOG)
+        self.runs.counts[:], self.runs.ready[:] = at_rest(self.effects, backlog)
+
+    def totals(self) -> np.ndarray:
+        """[quantity, replication]: stock × time after each machine, backlog × time, then the
+        demands filled, the demands lost and the goods made.
+        """
+        columns = len(self.effects.stock_at)
+        finishes = self.runs.tally[:, columns:].T.reshape(-1, OUTCOMES, len(self.runs.now))
+        made = finishes[self.effects.net_change > 0].sum(axis=(0, 1))
+        return np.vstack([self.runs.held.T[:columns], finishes[-1, [MATCHED, DROPPED]], made])
 
     def advance(self, demands: int) -> None:
         self._demands += demands
-        while self._run(_EVENTS_PER_CALL, _NO_TRACE) == 0:
-            pass
+        for group in self._groups:
+            while self._run(group, _ROUNDS_PER_CALL, _NO_TRACE) == 0:
+                pass
 
     def trace(self, demands: int) -> np.ndarray:
         """Advance a lone replication: the time, stock and jobs in process now and at each event."""
@@ -71,14 +84,15 @@ class Simulation:
         events, left, parts = demands * columns, 0, list[np.ndarray]()
         while left == 0:
             rows = np.empty((events + 1, columns))
-            left = self._run(events, rows)
+            left = self._run(self._groups[0], events, rows)
             parts.append(rows[1 if parts else 0 : events + 1 - left])
         return np.concatenate(parts)
 
-    def _run(self, events: int, trace: np.ndarray) -> int:
+    def _run(self, group: np.ndarray, events: int, trace: np.ndarray) -> int:
         with consulting(self._plant, self._rule) as oracle:
-            model = self._plant, self.gates, oracle, self.streams, self._clocks
-            return event_loop.run(*model, self.runs, self._demands, self._saturated, events, trace)
+            parts = self._plant, self.effects, oracle, self.streams, *self._clocks
+            model = event_loop.Model(*parts, self._saturated)
+            return int(event_loop.run(model, self.runs, group, self._demands, events, trace))
 
 
 class Events:
@@ -88,7 +102,6 @@ class Events:
         self, line: Line, rules: Sequence[Rule], seed: np.random.SeedSequence, saturated: bool
     ) -> None:
         self._simulations = [Simulation(line, rule, seed, saturated) for rule in rules]
-        self._machines = line.machines
         self.forget()
         events = 1 + sum(layout_of(line).visits)
         draw_steps = draws.steps(self._simulations[0].streams)
@@ -104,14 +117,14 @@ class Events:
 
     def forget(self) -> None:
         for simulation in self._simulations:
-            simulation.runs.totals[:] = 0
+            simulation.runs.held[:] = simulation.runs.tally[:] = 0
         self._since = self.last_demands()
 
     def totals(self) -> np.ndarray:
-        return np.stack([simulation.runs.totals[:, :-1].T for simulation in self._simulations])
+        return np.stack([simulation.totals()[:-1] for simulation in self._simulations])
 
     def cycle_times(self) -> np.ndarray:
-        made = np.stack([simulation.runs.totals[:, -1] for simulation in self._simulations])
+        made = np.stack([simulation.totals()[-1] for simulation in self._simulations])
         with np.errstate(divide="ignore"):
             return np.asarray((self.last_demands() - self._since) / made)
 
@@ -120,5 +133,5 @@ class Events:
 
     def stocks(self) -> np.ndarray:
         """[rule, replication]: all the stock and backorders that there are now."""
-        states = [simulation.runs.state[:, : self._machines] for simulation in self._simulations]
-        return np.asarray(np.abs(states).sum(axis=2))
+        stocks = [each.runs.counts[:, each.effects.stock_at] for each in self._simulations]
+        return np.asarray(np.sum(stocks, axis=2))

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from basestock.compiled.lanes import padded
+from basestock.methods.engine.tables import gate_tables
 from basestock.methods.simulation.estimate import stream
 from basestock.methods.simulation.events import Simulation
 from basestock.methods.stability import check_stable
@@ -46,7 +47,7 @@ def sample_path(line: Line, policy: Policy, demands: int, seed: int, skip: int =
     trace = simulation.trace(demands)
     trace = trace[np.diff(trace[:, 0], append=np.inf) > 0]  # constant times make events coincide
     held, in_process = np.split(trace[:, 1:].astype(np.int64), 2, axis=1)
-    stock, table = held.clip(0), simulation.gates
+    stock, table = held.clip(0), gate_tables(line, gates(line, policy))
     counts = np.column_stack([held, stock[:, -1]])
     is_open = counts @ table.linear + counts**2 @ table.square < table.limit
     gate_open = is_open.reshape(len(held), -1, padded(machines))[:, :, :machines].all(axis=1)

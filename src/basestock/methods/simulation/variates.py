@@ -14,7 +14,7 @@ import numpy as np
 from numpy.polynomial import Chebyshev, Polynomial
 
 from basestock.compiled import narrow
-from basestock.compiled.bits import bits_if_less, lowest_bit
+from basestock.compiled.bits import bits_if_less, lane, lowest_bit
 from basestock.compiled.kernels import branching_step, vector_loop
 from basestock.compiled.lanes import if_less
 
@@ -27,10 +27,10 @@ _BITS = 31
 _FAR = 2**11
 
 
-def _coefficients(function: Callable[..., object], degree: int, *ends: float) -> np.ndarray:
+def _coefficients(function: Callable[..., object], degree: int, *ends: float) -> tuple[Any, ...]:
     """Of a polynomial that is near the function, highest power first."""
     fit = Chebyshev.interpolate(function, degree, ends).convert(kind=Polynomial)
-    return np.asarray(fit.coef[::-1].astype(np.float32))
+    return tuple(fit.coef[::-1].astype(np.float32))
 
 
 _LOG = _coefficients(lambda x: np.log2(1 + x) / x, 8, math.sqrt(0.5) - 1, math.sqrt(2) - 1)
@@ -78,7 +78,7 @@ def _log2_of_share(share: Any) -> Any:
 
 
 @branching_step
-def _polynomial(coefficients: np.ndarray, x: Any) -> Any:
+def _polynomial(coefficients: tuple[Any, ...], x: Any) -> Any:
     value = coefficients[0] * x + coefficients[1]
     for k in range(2, len(coefficients)):
         value = value * x + coefficients[k]
@@ -115,7 +115,8 @@ def erlangs(
             k = lowest_bit(doubts)
             doubts &= doubts - 1
             own = subkey(retries, first + (n + k) * step)
-            out[n + k] = phase_mean * _tested(d, narrow.lane(t, k), narrow.lane(test, k), own)
+            tried, share = np.float64(lane(t, k)), np.float64(lane(test, k))
+            out[n + k] = phase_mean * _tested(d, tried, share, own)
         counters = counters + narrow.WIDTH * step
 
 
