@@ -8,6 +8,7 @@ window.basestockExplorer = (() => {
     approximation: "M0-5.6 5.8 4.8H-5.8Z",
     conwip: "M-4.4-4.4h8.8v8.8h-8.8Z",
     optimum: "M0-6.2 5.2 0 0 6.2-5.2 0Z",
+    weighted: "M-2-6h4v4h4v4h-4v4h-4v-4h-4v-4h4Z",
     chosen: "M-6-6h12v12h-12Z",
   };
 

@@ -24,11 +24,21 @@
 
   function verdict(example, policy) {
     if (!policy.stable) return `Capacity is ${percentText(policy.shareOfDemand)} of demand.`;
-    const best = example.marks.find((mark) => mark.kind === "best");
-    if (String(policy.levels) === String(best.levels)) return "These are the true best levels.";
+    const best = String(example.marks.find((mark) => mark.kind === "best").levels);
+    const end = example.wholeStage ? ", as drawn here." : ".";
+    if (String(policy.levels) === best) return `These are the true best levels${end}`;
     const side = policy.aboveBest < 0 ? "below" : "above";
-    const gap = `${Math.abs(policy.aboveBest).toFixed(1)}% ${side} the true best.`;
+    const gap = `${Math.abs(policy.aboveBest).toFixed(1)}% ${side} the true best${end}`;
     return policy.halfWidth ? `About ${gap}` : gap;
+  }
+
+  // The paper's levels were most likely meant for the other policy, so judge them by that too.
+  function otherReading({ wholeStage }, policy) {
+    const mark = wholeStage?.find(({ levels }) => String(levels) === String(policy.levels));
+    if (!mark) return [];
+    const gap = mark.aboveBest ? `${mark.aboveBest.toFixed(1)}% above that` : "level with that";
+    const text = mark.cost === null ? "unstable" : `${costText(mark.cost)}, ${gap} policy’s best`;
+    return [html("b", {}, `If T₂ stops its whole stage: ${text}.`)];
   }
 
   const withInterval = ({ value, halfWidth }) =>
@@ -49,7 +59,12 @@
         measure(policy, part, html("i", { class: `ex-swatch ex-${part}` }), name),
       ),
     ),
-    html("p", { class: "ex-verdict" }, verdict(example, policy)),
+    html(
+      "p",
+      { class: example.wholeStage ? "ex-verdict ex-two-readings" : "ex-verdict" },
+      verdict(example, policy),
+      ...otherReading(example, policy),
+    ),
   ];
 
   function row(kind, name, levels, cost, method, bar) {
@@ -62,24 +77,34 @@
     ];
   }
 
-  function optimumNote({ lower, upper, gridEffect, seesPhases }) {
+  function optimumNote({ lower, upper, seesPhases }) {
     const meaning = seesPhases
       ? "The dotted line across the bars is the optimum if each job’s phase could be seen."
       : "The dotted line across the bars is the least cost of any policy at all.";
-    const [low, high, effect] = [lower, upper, gridEffect].map((x) => x.toFixed(3));
-    const bounds = `On the solver’s grid it lies between ${low} and ${high}`;
-    return `${meaning} ${bounds}; a wider grid moved it by at most ${effect}.`;
+    const bounds = `It lies between ${lower.toFixed(3)} and ${upper.toFixed(3)}`;
+    return `${meaning} ${bounds}: bounds proven on a grid, with a measured margin for its edges.`;
   }
 
-  explorer.footnote = ({ optimum }) => {
-    const note = optimum ? optimumNote(optimum) : "No optimum is stored for this example.";
-    return html("p", { class: "ex-note" }, `${note} A ± gives a simulation’s 95% interval.`);
+  function weightedNote({ targets, weights, upstreamWeights }) {
+    const upstream = upstreamWeights ? `, upstream ${levelsText(upstreamWeights)}` : "";
+    const numbers = `targets ${levelsText(targets)} and weights ${levelsText(weights)}${upstream}`;
+    return `The weighted rule has ${numbers}.`;
+  }
+
+  explorer.footnote = ({ optimum, weighted }) => {
+    const notes = [
+      optimum ? optimumNote(optimum) : "No optimum is stored for this example.",
+      ...(weighted ? [weightedNote(weighted)] : []),
+      "A ± gives a simulation’s 95% interval.",
+    ];
+    return html("p", { class: "ex-note" }, notes.join(" "));
   };
 
   explorer.comparison = (example, choose) => {
-    const { marks, optimum } = example;
+    const { marks, optimum, weighted, wholeStage } = example;
     const marked = marks.map((mark) => example.policy(mark.levels)).filter((p) => p.stable);
-    const longest = BAR_HEADROOM * Math.max(...marked.map((policy) => policy.value.cost));
+    const priced = [...marked.map((policy) => policy.value), ...(wholeStage ?? [])];
+    const longest = BAR_HEADROOM * Math.max(...priced.map(({ cost }) => cost ?? 0));
     const width = (cost) => `${(100 * cost) / longest}%`;
 
     function bar(parts) {
@@ -104,12 +129,31 @@
         ...policyRow(kind, name, example.policy(levels)),
       ),
     );
-    const element = html("div", { class: "ex-comparison" }, chosen, ...buttons);
-    if (optimum) {
-      const { name, cost } = optimum;
-      const cells = row("optimum", name, "", costText(cost), "bounded", bar([["whole", cost]]));
-      element.append(html("div", { class: "ex-row", "data-mark": "optimum" }, ...cells));
+
+    // A policy that the sliders cannot choose.
+    function fixedRow(mark, { kind = mark, name, levels, cost, halfWidth, method }) {
+      const interval = halfWidth ? ` ± ${costText(halfWidth)}` : "";
+      const text = cost === null ? "–" : costText(cost) + interval;
+      const whole = bar(cost === null ? [] : [["whole", cost]]);
+      const cells = row(kind, name, levels ? levelsText(levels) : "", text, method, whole);
+      return html("div", { class: "ex-row", "data-mark": mark }, ...cells);
     }
+
+    // Headings are needed only where there are two readings to tell apart.
+    const heading = (title, aside = "") =>
+      wholeStage ? [html("p", { class: "ex-heading" }, title, html("span", {}, aside))] : [];
+    const element = html(
+      "div",
+      { class: "ex-comparison" },
+      ...heading("T₂ stops its whole stage", "What the paper most likely means"),
+      ...(wholeStage ?? []).map((mark) => fixedRow(`whole-stage-${mark.kind}`, mark)),
+      ...heading("T₂ stops the stage’s last machine", "What the surface and the animation run"),
+      chosen,
+      ...buttons,
+      ...(weighted || optimum ? heading("Beyond base stock") : []),
+      ...(weighted ? [fixedRow("weighted", weighted)] : []),
+      ...(optimum ? [fixedRow("optimum", { ...optimum, method: "bounded" })] : []),
+    );
 
     function show(policy) {
       chosen.replaceChildren(...policyRow("chosen", "Your choice", policy));

@@ -111,7 +111,10 @@
       pauseAt(frames[next].tick, next);
     }
 
-    function seek(to, event = frames.findLastIndex((frame) => frame.tick <= to)) {
+    // The first events can share the opening tick, and the start comes before them.
+    const eventAt = (to) => (to > 0 ? frames.findLastIndex((frame) => frame.tick <= to) : 0);
+
+    function seek(to, event = eventAt(to)) {
       if (event !== index) line.show(frames[event], levels);
       [tick, index] = [to, event];
       const x = LEFT + ((RIGHT - LEFT) * tick) / frames.at(-1).tick;

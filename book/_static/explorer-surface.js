@@ -124,7 +124,7 @@
       cells.replaceChildren(...policies.map(cell));
       marks.replaceChildren(...markShapes(example.marks, slice, grid));
       const name = targetName(2);
-      const aside = slice.length ? ` at ${name} = ${slice} (dotted: another ${name})` : "";
+      const aside = slice.length ? ` at ${name} = ${slice} (dark marks: another ${name})` : "";
       heading.replaceChildren("Cost surface", html("span", {}, aside));
       shownSlice = String(slice);
     }

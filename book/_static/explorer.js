@@ -4,13 +4,17 @@
   const { html, targetName } = explorer;
   const ROLES = { 2: ["release", "finished goods"], 3: ["release", "stage 2", "finished goods"] };
 
-  function describe({ meanTimes, times, holdingCosts, backorderCost, demandInterval }) {
+  const RUNS = "In the surface and the animation, T₂ stops only the last machine of stage 1.";
+
+  function describe(example) {
+    const { meanTimes, times, holdingCosts, backorderCost, demandInterval, wholeStage } = example;
     const facts = [
       `Mean times ${meanTimes.join(", ")} (${times}).`,
       `Holding costs ${holdingCosts.join(", ")}.`,
       `Backorder cost ${backorderCost}.`,
       `Mean time between demands ${demandInterval}.`,
     ];
+    if (wholeStage) facts.push(RUNS);
     return facts.flatMap((fact) => [html("span", {}, fact), " "]);
   }
 
@@ -64,8 +68,8 @@
         announcer.textContent = explorer.summary(policy);
       }
       facts.replaceChildren(...describe(example));
-      const costs = html("div", {}, surface, comparison);
-      body.replaceChildren(targets, readout, costs, explorer.footnote(example), player.element);
+      const costs = html("div", { class: "ex-costs" }, surface, comparison);
+      body.replaceChildren(targets, readout, player.element, costs, explorer.footnote(example));
       player.open(example);
       choose(example.marks.find((mark) => mark.kind === "paper").levels);
       root.dataset.example = example.number;

@@ -112,6 +112,48 @@ def test_the_optimum_is_the_solvers_and_an_erlang_one_is_called_a_bound(explorer
     expect(row).to_contain_text("Lower bound")
 
 
+@pytest.mark.parametrize("number", [28, 33])
+def test_the_papers_levels_are_also_priced_as_the_paper_means_them(explorer, number):
+    line, row, kind = example(number), published.policy_row(number), "stage-base-stock"
+    best = optimize(line, kind, method="exact").cost
+    pick(explorer, number)
+    expect(explorer.locator(".ex-facts")).to_contain_text("only the last machine")
+    expect(explorer.locator("[data-mark=whole-stage-best] b")).to_have_text(f"{best:.2f}")
+    for mark, column in {"paper": "best_targets", "approximation": "approx_targets"}.items():
+        cost = evaluate(line, published.levels(row[column]), kind, method="exact").cost
+        expect(explorer.locator(f"[data-mark=whole-stage-{mark}] b")).to_have_text(f"{cost:.2f}")
+        explorer.locator(f"[data-mark={mark}]").click()
+        gap = f"{cost / best - 1:.1%}".replace("0.0%", "level")
+        expect(explorer.locator(".ex-verdict")).to_contain_text(f"whole stage: {cost:.2f}, {gap}")
+    pick(explorer, 8)
+    expect(explorer).not_to_contain_text("whole stage")
+
+
+def test_on_a_phone_the_sliders_stay_beside_the_animation_and_the_surface(page, explorer):
+    page.set_viewport_size({"width": 390, "height": 740})
+    pick(explorer, 38)
+    for view in (explorer.locator(".ex-line"), explorer.locator(".ex-map")):
+        view.evaluate("view => view.scrollIntoView({block: 'end', behavior: 'instant'})")
+        for element in (view, *sliders(explorer)):
+            expect(element).to_be_in_viewport(ratio=0.99)
+        last = sliders(explorer)[-1].bounding_box()
+        assert last["y"] + last["height"] <= view.bounding_box()["y"]
+
+
+def test_in_the_dark_every_marker_is_black_and_white(page, explorer):
+    page.emulate_media(color_scheme="dark")
+    pick(explorer, 38)
+    assert explorer.locator(".ex-map .ex-elsewhere").count() > 0
+    for mark in explorer.locator(".ex-map .ex-mark").all():
+        paints = mark.evaluate("m => [getComputedStyle(m).fill, getComputedStyle(m).stroke]")
+        assert sorted(paints) == ["rgb(17, 17, 17)", "rgb(255, 255, 255)"]
+
+
+def test_the_still_picture_is_in_the_notebook_and_not_in_the_site(page, explorer, site_folder):
+    assert page.locator("article img").count() == 0
+    assert '"image/png"' in (site_folder / "_sources/book/explorer.ipynb").read_text("utf-8")
+
+
 def test_an_unstable_policy_has_no_cost_and_no_animation(explorer):
     pick(explorer, 8)
     sliders(explorer)[0].press("Home")
@@ -153,19 +195,19 @@ def test_the_keyboard_works_every_control(page, explorer):
     for key in ("Tab", "ArrowRight", "Tab", "ArrowLeft"):
         press(key)
     assert chosen(explorer) == (first + 1, second - 1)
-    for key in ("Tab", "ArrowDown", "ArrowLeft"):
+    for key in ("Tab", "End"):
+        press(key)
+    expect(explorer.locator(".ex-time")).not_to_have_text("time 0.0")
+    for key in ("Tab", "Space"):
+        press(key)
+    expect(explorer.get_by_role("button", name="Pause")).to_be_focused()
+    for key in ("Tab", "Tab", "ArrowDown", "ArrowLeft"):
         press(key)
     assert chosen(explorer) == (first, second - 2)
     expect(explorer.get_by_role("status")).to_contain_text(f"({first}, {second - 2}): cost")
     for key in ("Tab", "Tab", "Enter"):
         press(key)
     assert chosen(explorer) == (first, second)
-    for key in ("Tab", "Tab", "Tab", "End"):
-        press(key)
-    expect(explorer.locator(".ex-time")).not_to_have_text("time 0.0")
-    for key in ("Tab", "Space"):
-        press(key)
-    expect(explorer.get_by_role("button", name="Pause")).to_be_focused()
 
 
 def test_a_target_takes_its_neighbours_along_and_a_cell_can_be_clicked(explorer):

@@ -5,7 +5,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 
-from basestock import Policy, UnstablePolicyError, evaluate, example
+from basestock import InputError, Policy, UnstablePolicyError, evaluate, example
 from basestock.methods.simulation.estimate import stream
 from basestock.methods.simulation.path import SamplePath
 from basestock.methods.simulation.runs import Runs
@@ -16,6 +16,7 @@ from basestock.presentation.explorer.costs import Measures
 from basestock.presentation.explorer.exploration import explore
 from basestock.presentation.explorer.picture import still
 from basestock.presentation.explorer.scripts import script
+from basestock.presentation.explorer.weighted import stored_rule
 
 SEED, PRECISION = 1995, 0.005
 
@@ -118,13 +119,30 @@ def test_a_stored_optimum_is_used_once_it_is_there(recomputed, tmp_path, monkeyp
     assert without.optimum is None
     assert '"optimum":null' in script(without)
     write_atomically(stored, text + f"{recomputed.number},2,1,3,0.5\n")
-    assert explore(unsolved, SEED, 0.1).optimum == exploration.Bounds(2, 1, 3, 0.5)
+    assert explore(unsolved, SEED, 0.1).optimum == exploration.Bounds(2, 1, 3)
+
+
+def test_a_stored_weighted_rule_is_read_and_a_missing_one_is_left_out(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    stored = tmp_path / STORED / "weighted.csv"
+    head = "example,targets,weights,upstream_weights,cost,half_width,method\n"
+    rows = "8,8 12 5,0.5 0.08,,19.38,,exact\n9,3 2,0.5,0,7,0.1,simulation\n"
+    write_atomically(stored, head + rows)
+    assert stored_rule(8) == ((8, 12, 5), (0.5, 0.08), (0.5, 0.08), 19.38, 0)
+    assert stored_rule(9) == ((3, 2), (0.5,), (0,), 7, 0.1)
+    assert stored_rule(10) is None
+    write_atomically(stored, head + "8,8 12 5\n")
+    with pytest.raises(InputError, match="damaged"):
+        stored_rule(8)
 
 
 def test_the_still_names_each_mark_and_the_optimum_with_its_cost(recomputed, found):
     fig = still(found, found.marks["best"])
     labels = [text.get_text() for text in fig.legends[0].get_texts()]
     plt.close(fig)
-    assert len(labels) == len(found.marks) + 1
-    assert labels[0].endswith(f"{recomputed.best.cost:.2f}")
+    assert len(labels) == len(found.marks) + 1 + bool(found.weighted)
+    assert labels[0].splitlines()[0].endswith(f"{recomputed.best.cost:.2f}")
+    assert labels[1].endswith(
+        f"{recomputed.literal.paper_best.cost:.2f}" + ")" * bool(found.whole_stage)
+    )
     assert labels[-1].endswith(f"{found.optimum.cost:.2f}")

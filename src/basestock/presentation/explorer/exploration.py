@@ -10,10 +10,11 @@ from basestock.model.line import Line
 from basestock.model.policy import Policy, stage_targets
 from basestock.paper import published
 from basestock.paper.long_studies import optimal_costs, store
-from basestock.paper.recomputed import Recomputed
+from basestock.paper.recomputed import Priced, Recomputed
 from basestock.paper.rows import percent_above
 from basestock.presentation.explorer import costs, grid, paths
 from basestock.presentation.explorer.costs import Estimate
+from basestock.presentation.explorer.weighted import WeightedRule, stored_rule
 from basestock.search.space import Levels
 from basestock.studies import workers
 
@@ -33,7 +34,6 @@ class Bounds(NamedTuple):
     cost: float
     lower: float
     upper: float
-    grid_effect: float
 
 
 @dataclass(frozen=True)
@@ -46,6 +46,9 @@ class Exploration:
     estimates: dict[Levels, Estimate]  # of the stable ones
     seed: int
     start: int  # the demand at which the animation begins
+    # The marks again, were the middle target to stop its whole stage. Empty with one stage.
+    whole_stage: dict[str, Priced]
+    weighted: WeightedRule | None  # None until the long study has stored it
 
     @property
     def ranges(self) -> list[range]:
@@ -90,11 +93,22 @@ def explore(recomputed: Recomputed, seed: int, precision: float) -> Exploration:
         costs.estimates(line, stable, best, marks.values(), seed, precision),
         seed,
         paths.typical_start(line, best, seed),
+        _whole_stage(recomputed.whole_stage) if recomputed.whole_stage else {},
+        stored_rule(recomputed.number),
     )
 
 
 def explore_all(rows: Iterable[Recomputed], seed: int, precision: float) -> dict[int, Exploration]:
     return {found.number: found for found in workers.afresh(explore, rows, seed, precision)}
+
+
+def _whole_stage(literal: Recomputed) -> dict[str, Priced]:
+    """CONWIP has no middle target, so it is the same under both readings."""
+    return {
+        "best": Priced(literal.best.targets, literal.best.cost),
+        "paper": literal.paper_best,
+        "approximation": literal.paper_approximation,
+    }
 
 
 def _optimum(recomputed: Recomputed) -> Bounds | None:

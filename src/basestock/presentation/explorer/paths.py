@@ -5,6 +5,7 @@ ticks since the last, and what happened together with which gates it left open.
 `book/_static/explorer-data.js` unpacks it.
 """
 
+import functools
 import string
 
 import numpy as np
@@ -46,6 +47,7 @@ def packed(line: Line, policy: Policy, path: SamplePath) -> str:
     return "".join(map(_text, [*first, *np.column_stack([waits, events]).ravel().tolist()]))
 
 
+@functools.cache
 def _text(number: int) -> str:
     carries, digit = divmod(number, len(_DIGITS))
     return _CARRY * carries + _DIGITS[digit]

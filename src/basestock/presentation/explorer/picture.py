@@ -21,16 +21,15 @@ _MARK_STYLE: Any = {"markerfacecolor": "white", "markeredgecolor": style.INK, "l
 
 
 def still(found: Exploration, levels: Levels) -> Figure:
-    """The cost surface through these levels, beside the line's history under them."""
-    fig, (surface, right) = style.figure(4.2, columns=2, width_ratios=(1.2, 1))
-    history, strips = right.get_subplotspec().subgridspec(2, 1, height_ratios=(5, 1)).subplots()
-    right.remove()
+    """The cost surface through these levels, over the line's history under them."""
+    height = 6.8 + 0.6 * bool(found.whole_stage)
+    fig, (surface, history, strips) = style.figure(height, rows=3, height_ratios=(5, 2.4, 1.2))
     _draw_surface(fig, surface, found, levels[2:])
     _draw_marks(surface, found, levels[2:])
     path = found.path(levels)
     _draw_net_inventory(history, path, levels)
     _draw_gates(strips, path, gates(found.line, Policy(levels)))
-    fig.legend(*surface.get_legend_handles_labels(), loc="outside lower center", ncols=2)
+    style.legend_above(fig, surface, columns=2)
     return fig
 
 
@@ -56,14 +55,28 @@ def _draw_surface(fig: Figure, axes: Axes, found: Exploration, rest: Levels) -> 
 def _draw_marks(axes: Axes, found: Exploration, rest: Levels) -> None:
     """A mark in another slice, like the optimum, is only in the legend."""
     for kind, levels in found.marks.items():
-        cost = f"{found.cost(levels):.2f}" if levels in found.estimates else "unstable"
+        cost = _cost_text(found.cost(levels) if levels in found.estimates else np.inf)
         place = ([levels[1]], [levels[0]]) if levels[2:] == rest else ([], [])
         label = f"{MARK_NAMES[kind]} {format_levels(levels)}: {cost}"
+        if literal := found.whole_stage.get(kind):
+            levels_text = format_levels(literal.levels)
+            label += (
+                f"\n(if $T_2$ stops its whole stage, {levels_text}: {_cost_text(literal.cost)})"
+            )
         marker, size = _MARKERS[kind]
         axes.plot(*place, marker=marker, markersize=size, label=label, **_MARK_STYLE)
+    if found.weighted:
+        rule = found.weighted
+        error = f" ± {rule.half_width:.2f}" if rule.half_width else ""
+        label = f"Weighted rule: {rule.cost:.2f}{error}"
+        axes.plot([], [], marker="P", markersize=8, label=label, **_MARK_STYLE)
     if found.optimum:
-        label = f"{found.optimum_name}, with no targets: {found.optimum.cost:.2f}"
+        label = f"{found.optimum_name}: {found.optimum.cost:.2f}"
         axes.plot([], [], marker="d", markersize=7, label=label, **_MARK_STYLE)
+
+
+def _cost_text(cost: float) -> str:
+    return f"{cost:.2f}" if np.isfinite(cost) else "unstable"
 
 
 def _draw_net_inventory(axes: Axes, path: SamplePath, levels: Levels) -> None:

@@ -8,9 +8,11 @@ from typing import Any
 from IPython.display import HTML
 
 from basestock.model.policy import Policy, gates
+from basestock.paper.rows import percent_above
 from basestock.presentation.explorer import paths
 from basestock.presentation.explorer.costs import Measures
 from basestock.presentation.explorer.exploration import BAND_EDGES, MARK_NAMES, Exploration
+from basestock.presentation.explorer.weighted import WeightedRule
 from basestock.search.space import Levels
 
 # As the page shows them, so that no number is rounded twice.
@@ -32,7 +34,7 @@ def mount_point(examples: Iterable[int]) -> HTML:
     """The site's script fills this in. Anywhere else, its sentence shows instead."""
     return HTML(
         f'<div class="explorer" data-examples="{",".join(map(str, examples))}">'
-        "<p><em>The explorer runs here in the book’s site. A still picture follows.</em></p></div>"
+        "<p><em>The explorer runs here in the book’s site, with JavaScript on.</em></p></div>"
     )
 
 
@@ -52,6 +54,8 @@ def _example(found: Exploration) -> dict[str, Any]:
             for kind, levels in found.marks.items()
         ],
         "optimum": _optimum(found),
+        "wholeStage": [_whole_stage_mark(found, kind) for kind in found.whole_stage] or None,
+        "weighted": _weighted(found.weighted) if found.weighted else None,
         "bandEdges": BAND_EDGES,
         "ticksPerDemand": paths.TICKS_PER_DEMAND,
     }
@@ -60,14 +64,34 @@ def _example(found: Exploration) -> dict[str, Any]:
 def _optimum(found: Exploration) -> dict[str, Any] | None:
     if found.optimum is None:
         return None
-    cost, lower, upper, grid_effect = found.optimum
+    cost, lower, upper = found.optimum
     return {
         "name": found.optimum_name,
         "cost": round(cost, 2),
         "lower": -_rounded_up(-lower, 3),
         "upper": _rounded_up(upper, 3),
-        "gridEffect": _rounded_up(grid_effect, 3),
         "seesPhases": max(found.line.scv) < 1,
+    }
+
+
+def _whole_stage_mark(found: Exploration, kind: str) -> dict[str, Any]:
+    priced = found.whole_stage[kind]
+    mark = {"kind": kind, "name": MARK_NAMES[kind], "levels": priced.levels}
+    if math.isinf(priced.cost):
+        return mark | {"cost": None, "method": "unstable"}
+    above_best = round(percent_above(priced.cost, found.whole_stage["best"].cost), 1) + 0.0
+    return mark | {"cost": round(priced.cost, 2), "method": "exact", "aboveBest": above_best}
+
+
+def _weighted(rule: WeightedRule) -> dict[str, Any]:
+    return {
+        "name": "Weighted rule",
+        "targets": rule.targets,
+        "weights": rule.weights,
+        "upstreamWeights": None if rule.upstream_weights == rule.weights else rule.upstream_weights,
+        "cost": round(rule.cost, 2),
+        "halfWidth": _rounded_up(rule.half_width, 2),
+        "method": "simulated" if rule.half_width else "exact",
     }
 
 
