@@ -1,7 +1,10 @@
 """The command behind `make bench`."""
 
 import importlib
+import os
+import subprocess
 import sys
+import tempfile
 
 import click
 
@@ -13,6 +16,7 @@ PARTS = {
     "storm": "decision_process:against_storm",
     "mdpsolver": "decision_process:against_mdpsolver",
     "simulation": "simulation:one_policy",
+    "events": "events:measure",
     "shared-draws": "simulation:many_policies",
     "optimal-costs": "optimal_costs:measure",
     "approximation": "approximation:measure",
@@ -22,17 +26,21 @@ PARTS = {
     "help": "start_up:help_text",
     "compiling": "start_up:compiling",
 }
+_ALSO_FOR_AVX2 = ("simulation", "events")
 _PEERS = ("mdpsolver", "simpy", "stormpy")
 
 
 @click.command(epilog=f"Parts: {', '.join(PARTS)}.")
 @click.argument("parts", nargs=-1, type=click.Choice(list(PARTS)), metavar="[PART]...")
 @click.option("--save", is_flag=True, help="Rewrite docs/performance.md and the stored figures.")
-def main(parts: tuple[str, ...], save: bool) -> None:
+@click.option("--avx2", is_flag=True, help="Compile for AVX2, even if the processor has more.")
+def main(parts: tuple[str, ...], save: bool, avx2: bool) -> None:
     """Time basestock beside its peers: every part, or those named.
 
     Exits with 1 when answers disagree or a part cannot run. A missed target is only reported.
     """
+    if avx2:
+        sys.exit(_for_avx2(parts or tuple(PARTS), save))
     click.echo(f"{machine.hardware()}\n{machine.software()}")
     failed = []
     for name in parts or PARTS:
@@ -45,8 +53,20 @@ def main(parts: tuple[str, ...], save: bool) -> None:
         except BenchmarkError as error:
             click.echo(f"{name}: {error}", err=True)
             failed.append(name)
+    if not parts and "avx512f" in machine.flags() and _for_avx2(_ALSO_FOR_AVX2, save):
+        failed.append("a part compiled for AVX2")
     if failed:
         sys.exit(f"\nFailed: {', '.join(failed)}")
+
+
+def _for_avx2(parts: tuple[str, ...], save: bool) -> int:
+    """The exit status of this command in a new process: Numba picks its processor at import."""
+    if "avx2" not in machine.flags():
+        raise click.UsageError("this system does not report AVX2; leave out --avx2")
+    with tempfile.TemporaryDirectory() as cache:
+        environment = {**os.environ, **machine.AVX2, "NUMBA_CACHE_DIR": cache}
+        command = [sys.executable, "-m", "benchmarks", *parts, *["--save"] * save]
+        return subprocess.run(command, env=environment, check=False).returncode
 
 
 def _measure(name: str) -> Report:
@@ -61,9 +81,10 @@ def _measure(name: str) -> Report:
 
 def _save(name: str, report: Report) -> None:
     source = f"*Part `{name}`, on {machine.hardware()}.*"
-    saving.save_block(name, "\n\n".join([*report.blocks, source]))
+    suffix = "-avx2" * machine.is_held_to_avx2()
+    saving.save_block(name + suffix, "\n\n".join([*report.blocks, source]))
     saving.save_block("software", f"The software is {machine.software()}.")
-    saving.save_figures(report.figures)
+    saving.save_figures([f._replace(benchmark=f.benchmark + suffix) for f in report.figures])
 
 
 if __name__ == "__main__":

@@ -62,8 +62,20 @@ def test_a_peer_solves_the_same_decision_process(load, package, module, model):
     assert peer.cost() == pytest.approx(ours.cost, abs=1e-3)
 
 
+@pytest.mark.parametrize("by_events", [False, True])
 @pytest.mark.parametrize("style", ["processes", "callbacks"])
-def test_simpy_follows_the_same_path(load, style):
+def test_simpy_follows_the_same_path(load, style, by_events):
     pytest.importorskip("simpy")
     # It raises unless the costs agree to eight digits.
-    load("parts.simulation").peer_pace(style, [Policy((11, 3)), Policy((9, 0))], demands=512)
+    load("parts.simulation").peer_pace(style, [Policy((11, 3)), Policy((9, 0))], 512, by_events)
+
+
+def test_figures_compiled_for_avx2_are_saved_beside_the_others(load, monkeypatch):
+    command, report, saved = load("__main__"), load("report"), {}
+    for name, value in load("machine").AVX2.items():
+        monkeypatch.setenv(name, value)
+    monkeypatch.setattr(command.saving, "save_block", saved.__setitem__)
+    monkeypatch.setattr(command.saving, "save_figures", lambda rows: saved.update(figures=rows))
+    command._save("events", report.Report(["table"], [report.Figure("events", 1, "s")]))
+    assert "compiled for AVX2" in saved["events-avx2"]
+    assert saved["figures"] == [("events-avx2", 1, "s")]

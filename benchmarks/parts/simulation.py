@@ -1,7 +1,7 @@
 """Example 1 simulated under one policy and under many, against two SimPy models."""
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from statistics import median
 from typing import NamedTuple
 
@@ -9,7 +9,8 @@ import numpy as np
 
 from basestock import Policy, evaluate, example
 from basestock.methods.simulation import draws
-from basestock.methods.simulation.recursion import CHUNK, REPLICATIONS
+from basestock.methods.simulation.draws import CHUNK, REPLICATIONS
+from basestock.methods.simulation.events import Simulation
 from basestock.methods.simulation.runs import Runs
 from benchmarks.machine import versioned
 from benchmarks.peers.simpy_callbacks import CallbackModel
@@ -26,7 +27,7 @@ from benchmarks.report import (
 )
 from benchmarks.timing import timed
 
-LINE, SEED = example(1), np.random.SeedSequence(1995)
+LINE, POLICY, SEED = example(1), Policy((11, 3)), np.random.SeedSequence(1995)
 PEERS: dict[str, type[ProcessModel | CallbackModel]] = {
     "processes": ProcessModel,
     "callbacks": CallbackModel,
@@ -34,7 +35,7 @@ PEERS: dict[str, type[ProcessModel | CallbackModel]] = {
 
 _ROUNDS = 5
 # Policy-demands in one round.
-_OUR_WORK, _PEER_WORK = 2**26, 2**15
+_RECURSION_WORK, _EVENTS_WORK, _PEER_WORK = 2**26, 2**21, 2**15
 _WARM_UP = 2_048
 _PATH_TOLERANCE = 1e-8
 _HALF_WIDTHS = 2.5
@@ -46,12 +47,12 @@ class Pace(NamedTuple):
 
 
 def one_policy() -> Report:
-    return _compare("simulation", [Policy((11, 3))], "Demands", target=1_000)
+    return compare("simulation", [POLICY], "Demands", {"processes": 1_000, "callbacks": 800})
 
 
 def many_policies() -> Report:
     policies = [Policy(levels) for levels in itertools.product(range(9, 17), range(1, 5))]
-    return _compare("shared-draws", policies, "Policy-demands", target=4_000)
+    return compare("shared-draws", policies, "Policy-demands", dict.fromkeys(PEERS, 4_000))
 
 
 def our_draws(demands: int) -> list[list[float]]:
@@ -63,34 +64,59 @@ def our_draws(demands: int) -> list[list[float]]:
     return drawn.reshape(len(drawn), -1)[:, ::REPLICATIONS].tolist()
 
 
-def peer_pace(style: str, policies: Sequence[Policy], demands: int) -> Pace:
+def _stays_by_events(policy: Policy, demands: int) -> list[float]:
+    """What the peers return, read off the event simulator's path: they stop at this many jobs."""
+    path = Simulation(LINE, policy, SEED, replications=1).trace(2 * demands)
+    time, changes = path[1:, 0], np.diff(path[:, 1 : 1 + LINE.machines], axis=0).T
+    *left, demanded = (time[moved][:demands] for moved in (*(changes > 0), changes[-1] < 0))
+    shipped = np.maximum(left[-1], demanded)
+    return [*np.diff([*left, shipped], axis=0).sum(axis=1), (shipped - demanded).sum()]
+
+
+def peer_pace(
+    style: str, policies: Sequence[Policy], demands: int, by_events: bool = False
+) -> Pace:
     """The peer is handed our draws, so it must find the very same costs."""
     drawn = our_draws(demands)
     built = timed(lambda: [PEERS[style](LINE, policy.targets, drawn) for policy in policies])
     run = timed(lambda: [model.run() for model in built.value])
-    rates = [*LINE.holding_costs, LINE.backorder_cost]
-    costs = np.array(run.value) @ rates * LINE.demand_rate / demands
-    our_costs = Runs(LINE, policies, SEED).advance(demands).costs()[:, 0]
+    prices = np.array([*LINE.holding_costs, LINE.backorder_cost]) * LINE.demand_rate / demands
+    costs = np.array(run.value) @ prices
+    if by_events:
+        our_costs = np.array([_stays_by_events(policy, demands) for policy in policies]) @ prices
+    else:
+        our_costs = Runs(LINE, policies, SEED).advance(demands).costs()[:, 0]
     for policy, ours, theirs in zip(policies, our_costs, costs, strict=True):
         check_agreement(f"the costs of {policy}", ours, theirs, _PATH_TOLERANCE * ours)
     return Pace(built.cpu, len(policies) * demands / run.cpu)
 
 
-def _our_pace(policies: Sequence[Policy], exact_costs: Sequence[float]) -> Pace:
-    runs, building, _ = timed(lambda: Runs(LINE, policies, SEED))
+def _our_pace(policies: Sequence[Policy], exact_costs: Sequence[float], by_events: bool) -> Pace:
+    runs, building, _ = timed(lambda: Runs(LINE, policies, SEED, by_events=by_events))
     runs.warm_up(_WARM_UP)
-    seconds = timed(lambda: runs.advance(_OUR_WORK / REPLICATIONS / len(policies))).cpu
+    work = _EVENTS_WORK if by_events else _RECURSION_WORK
+    seconds = timed(lambda: runs.advance(work / REPLICATIONS / len(policies))).cpu
     for result, exact in zip(runs.results(), exact_costs, strict=True):
         allowed = _HALF_WIDTHS * (result.half_width or 0)
         check_agreement(f"simulated and exact {result.policy}", result.cost, exact, allowed)
     return Pace(building, len(policies) * REPLICATIONS * runs.demands / seconds)
 
 
-def _compare(name: str, policies: Sequence[Policy], counted: str, target: int) -> Report:
+def compare(
+    name: str,
+    policies: Sequence[Policy],
+    counted: str,
+    targets: Mapping[str, int],
+    by_events: bool = False,
+) -> Report:
+    """`targets` are ratios, by the peer's style."""
     exact_costs = [evaluate(LINE, policy.targets, method="exact").cost for policy in policies]
     demands = _PEER_WORK // len(policies)
     rounds = [
-        [_our_pace(policies, exact_costs), *(peer_pace(s, policies, demands) for s in PEERS)]
+        [
+            _our_pace(policies, exact_costs, by_events),
+            *(peer_pace(s, policies, demands, by_events) for s in PEERS),
+        ]
         for _ in range(_ROUNDS)
     ]
     ours, *peers = paces = [
@@ -98,12 +124,13 @@ def _compare(name: str, policies: Sequence[Policy], counted: str, target: int) -
         for each in zip(*rounds, strict=True)
     ]
     ratios = {style: ours.rate / peer.rate for style, peer in zip(PEERS, peers, strict=True)}
+    verdicts = {s: verdict(times(target), ratios[s] >= target) for s, target in targets.items()}
     rows = table(
         ["", "basestock", *(f"SimPy, {style}" for style in PEERS)],
         ["Building", *(duration(pace.building) for pace in paces)],
         ["A second", f"{rounded(ours.rate / 1e6)} million", *(rounded(p.rate) for p in peers)],
         ["Ratio", "", *(f"**{times(ratio)}**" for ratio in ratios.values())],
-        ["Target", "", *(verdict(times(target), ratio >= target) for ratio in ratios.values())],
+        ["Target", "", *(verdicts.get(style, "") for style in PEERS)],
     )
     figures = [Figure(f"{name}-against-simpy-{style}", r, "ratio") for style, r in ratios.items()]
     rate = Figure(name, ours.rate, f"{counted.lower()}/s")

@@ -5,6 +5,7 @@ import numpy as np
 from basestock.methods import product_form
 from basestock.methods.chain import cut_offs
 from basestock.methods.chain.builder import MOST_STATES
+from basestock.methods.cures import vetted
 from basestock.methods.markov import policies
 from basestock.methods.markov.policies import floor_states as floor_states
 from basestock.methods.markov.policies import policy_chain as policy_chain
@@ -18,6 +19,7 @@ from basestock.model.results import Result
 from basestock.model.rules import StartRule
 
 
+@vetted
 def evaluate(line: Line, policy: Rule, most_states: float = MOST_STATES) -> Result:
     for fast_path in (policies, product_form):
         if fast_path.applies(line, policy):

@@ -74,10 +74,29 @@ def test_it_can_be_asked_for_a_precise_fill_rate():
     assert 0.001 < result.fill_rate_half_width <= 0.002
 
 
-def test_a_run_that_hits_its_budget_shows_a_wide_interval(monkeypatch):
+def test_a_run_that_hits_its_budget_says_how_wide_it_is(monkeypatch, caplog):
     monkeypatch.setattr(estimate, "MAX_STEPS", 1e7)
     result = simulate(example(8), (8, 5), precision=1e-5)
+    reached = f"±{100 * result.half_width / result.cost:.3g}%, not the ±0.001% asked for"
     assert result.half_width > 1e-3 * result.cost
+    assert f"the cost is known to {reached}" in caplog.text
+
+
+def test_so_does_one_whose_fill_rate_is_too_wide(monkeypatch, caplog):
+    monkeypatch.setattr(estimate, "MAX_STEPS", 1e7)
+    estimate.evaluate(example(8), Policy((8, 5)), estimate.stream(0), 0.5, 1e-5)
+    assert "the fill rate is known to" in caplog.text and "the cost" not in caplog.text
+
+
+def test_so_does_one_too_short_for_its_interval_to_be_trusted(monkeypatch, caplog):
+    monkeypatch.setattr(estimate, "MAX_STEPS", 2e7)
+    simulate(line_of([4.75]), 3, "conwip", precision=0.5)
+    assert "its interval may be too narrow" in caplog.text
+
+
+def test_a_run_that_reaches_its_precision_is_silent(caplog):
+    simulate(example(8), (8, 5))
+    assert not caplog.records
 
 
 def test_the_seed_decides_the_result():

@@ -16,6 +16,7 @@ from basestock.methods.approximation.aggregation import Machine, aggregate
 from basestock.methods.approximation.loops import table_size
 from basestock.methods.approximation.partition import partition
 from basestock.methods.approximation.scope import checked_targets
+from basestock.methods.cures import vetted
 from basestock.methods.markov import solver
 from basestock.methods.markov.chain import Chain, open_gates
 from basestock.model.line import Line, stage_ends
@@ -26,6 +27,7 @@ from basestock.model.results import Result, price
 _ACCURACY = 3e-3
 
 
+@vetted
 def evaluate(line: Line, policy: Rule) -> Result:
     targets = checked_targets(line, policy)
     limits = dict(zip([0, *stage_ends(line)[:-1]], targets[:-1], strict=True))

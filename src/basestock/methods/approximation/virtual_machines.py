@@ -13,6 +13,7 @@ import numpy as np
 from basestock.methods.approximation.loops import closed_loop
 from basestock.methods.approximation.reading import Reading
 from basestock.methods.approximation.scope import checked_targets
+from basestock.methods.cures import vetted
 from basestock.methods.markov import solver
 from basestock.methods.markov.chain import Chain, Distribution, open_gates
 from basestock.model import phase_type
@@ -23,6 +24,7 @@ from basestock.model.quoting import shown
 from basestock.model.results import Result, price
 
 
+@vetted
 def evaluate(line: Line, policy: Rule, reading: Reading) -> Result:
     if not isinstance(reading, Reading):
         raise InputError(
@@ -66,7 +68,7 @@ def _solve(chain: Chain) -> Distribution:
     except UnstablePolicyError:
         raise UnstablePolicyError(
             "targets: the real line keeps up with demand, but the approximation's smaller line "
-            "is unstable; raise the WIP limits, or use another method"
+            "is unstable; raise the WIP limits, or use --method auto"
         ) from None
 
 

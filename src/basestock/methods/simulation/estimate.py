@@ -4,6 +4,10 @@ import numbers
 
 import numpy as np
 
+from basestock import progress
+from basestock.methods.approximation import scope
+from basestock.methods.markov import policies
+from basestock.methods.markov.solver import DENSE_STATES
 from basestock.methods.simulation.runs import Runs
 from basestock.methods.simulation.settling import (
     relaxation_demands,
@@ -11,19 +15,25 @@ from basestock.methods.simulation.settling import (
     settling_load,
     warm_up_demands,
 )
+from basestock.methods.simulation.shortfall import warn_if_short, warn_if_wide
 from basestock.methods.stability import policy_load
-from basestock.model.errors import InputError, TooLargeError
+from basestock.model.errors import InputError, TooLargeError, UnstablePolicyError
+from basestock.model.events import has_phases
 from basestock.model.line import Line, is_whole_number
-from basestock.model.policy import Rule
+from basestock.model.policy import Rule, gates
 from basestock.model.quoting import shown
 from basestock.model.results import Result
+from basestock.model.rules import GateRule
 
 MAX_STEPS = 1e11
 SHORTEST_RUN = 2_000
 # Shorter replications have skewed costs: at 20 a 95% interval covers only 92 times in 100.
 _FEWEST_RELAXATION_TIMES = 150
+_WARM_UPS = 3  # in the shortest run, its own included
+_ROUND_LOADS = 0.999, 0.998, 0.995, 0.99, 0.98, 0.95, 0.9, 0.8, 0.5
 
 
+@progress.task("Simulating")
 def evaluate(
     line: Line,
     policy: Rule,
@@ -31,40 +41,89 @@ def evaluate(
     precision: float,
     fill_rate_half_width: float = 1.0,
 ) -> Result:
-    """Stops short of `precision` only at `MAX_STEPS`; the result's half-width then shows it."""
+    """Stops short of `precision` only at `MAX_STEPS`, and then logs a warning."""
     runs = Runs(line, [policy], seed)
     longest = MAX_STEPS / runs.steps_per_demand
-    if line.max_backorders is None and 3 * warm_up_demands(line, policy, line.load) > longest:
-        raise TooLargeError(
-            f"method: at load {line.load:.6g} and these levels a simulation would take too long "
-            "to settle; lower either, or use --method exact or refined"
-        )
+    if line.max_backorders is None and (change := _change(line, policy, line.load, longest)):
+        raise _too_slow(line, policy, f"at load {line.load:.6g} and these levels", change)
     load = policy_load(line, policy)
+    if change := _change(line, policy, load, longest):
+        raise _too_slow(line, policy, "so near the policy's capacity", change)
     warm_up = warm_up_demands(line, policy, load)
     shortest = _FEWEST_RELAXATION_TIMES * relaxation_demands(
         line, settling_load(line, policy, load)
     )
-    check_settles(3 * warm_up, longest)
+    progress.note("warming up")
     settle(runs, warm_up).advance(max(2 * warm_up, SHORTEST_RUN))
     while True:
         (result,) = runs.results()
         assert result.half_width is not None and result.fill_rate_half_width is not None
-        too_wide = max(
-            result.half_width / (precision * result.cost or 1),
-            result.fill_rate_half_width / fill_rate_half_width,
-        )
+        reached = result.half_width / (result.cost or 1)
+        too_wide = max(reached / precision, result.fill_rate_half_width / fill_rate_half_width)
         if (too_wide <= 1 and runs.demands >= shortest) or runs.demands >= longest:
+            warn_if_wide("the cost", reached, precision)
+            warn_if_wide("the fill rate", result.fill_rate_half_width, fill_rate_half_width)
+            warn_if_short(runs.demands, shortest)
             return result
+        progress.note(f"±{reached:.2%} so far, of ±{precision:.2%}")
         # Aim past the target: stopping the moment an interval looks narrow would favour flukes.
         wanted = max(1.3 * runs.demands * too_wide**2, shortest)
         runs.advance(min(wanted, longest) - runs.demands)
 
 
+def needed_change(line: Line, rule: Rule) -> str:
+    """What must change before a simulation could settle in time; empty if nothing must."""
+    try:
+        longest = MAX_STEPS / Runs(line, [rule], stream(0)).steps_per_demand
+    except TooLargeError:
+        return "lower the levels"
+    if line.max_backorders is None and (change := _change(line, rule, line.load, longest)):
+        return change
+    try:
+        return _change(line, rule, policy_load(line, rule), longest)
+    except UnstablePolicyError:
+        return "raise the WIP limits"
+
+
+def _change(line: Line, rule: Rule, load: float, longest: float) -> str:
+    """`load` is the policy's, which falls in step with the line's."""
+    if _WARM_UPS * warm_up_demands(line, rule, load) <= longest:
+        return ""
+    if line.max_backorders is None:
+        for lower in _ROUND_LOADS:
+            # With room to spare, since a simulated load is not exact.
+            needed = (
+                2 * _WARM_UPS * warm_up_demands(line, rule, min(lower * load / line.load, load))
+            )
+            if needed <= longest:
+                return f"lower the load to {lower:g}"
+    if _WARM_UPS * warm_up_demands(line, GateRule(()), 0.5) > longest and line.mean_time_to_repair:
+        return "shorten the longest repair"
+    return "lower the levels" + " or max_backorders" * bool(line.max_backorders)
+
+
+def _too_slow(line: Line, rule: Rule, where: str, change: str) -> TooLargeError:
+    """It names another method only if that one is sure to take the problem."""
+    if has_phases(line) and policies.applies(line, rule) and _is_dense(line, rule):
+        change += ", or use --method exact"
+    elif has_phases(line) and scope.covers(line, rule) and _is_low(line, rule):
+        change += ", or use --method refined"
+    return TooLargeError(f"method: {where} a simulation would take too long to settle; {change}")
+
+
+def _is_dense(line: Line, rule: Rule) -> bool:
+    return policies.floor_states(line, rule) <= DENSE_STATES and _is_low(line, rule)
+
+
+def _is_low(line: Line, rule: Rule) -> bool:
+    return all(gate.limit <= scope.MAX_APPROXIMATED_LEVEL for gate in gates(line, rule))
+
+
 def check_settles(work: float, most: float) -> None:
+    """For a search, whose levels are not the user's to change."""
     if work > most:
         raise TooLargeError(
-            "the line runs too near its capacity for a simulation to settle; "
-            "raise the WIP limits, or use --method exact or refined"
+            "the line runs too near its capacity for a simulation to settle; lower the load"
         )
 
 
