@@ -30,7 +30,7 @@ def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
 
 
 def branching_kernel(function: Callable[..., Any]) -> Callable[..., Any]:
-    """For a loop with many branches, which allocates nothing."""
+    """For a loop with many branches or calls, which allocates nothing."""
     return _cached(function, _UNCOUNTED)
 
 

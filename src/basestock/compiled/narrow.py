@@ -71,3 +71,27 @@ def store_scaled(_: Any, array: Any, index: Any, singles: Any, scale: Any) -> An
         return context.get_dummy_value()
 
     return types.none(array, index, singles, scale), generate
+
+
+@intrinsic
+def park(_: Any, array: Any, index: Any, singles: Any) -> Any:
+    """Keep the bits of singles in an array of doubles, from the tuple `index` on, for `fetch`."""
+
+    def generate(context: Any, builder: Any, signature: Any, operands: Any) -> Any:
+        builder.store(operands[2], _place(context, builder, signature, operands), align=1)
+        return context.get_dummy_value()
+
+    return types.none(array, index, singles), generate
+
+
+@intrinsic
+def fetch(_: Any, array: Any, index: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, operands: Any) -> Any:
+        return builder.load(_place(context, builder, signature, operands), align=1)
+
+    return _SINGLES(array, index), generate
+
+
+def _place(context: Any, builder: Any, signature: Any, operands: Any) -> Any:
+    place = address(context, builder, signature, operands)
+    return builder.bitcast(place, _SINGLES.vector.as_pointer())

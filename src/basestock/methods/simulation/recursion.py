@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from basestock.compiled.bits import aligned_zeros
-from basestock.compiled.kernels import inlined, kernel
+from basestock.compiled.bits import aligned_zeros, never_inline
+from basestock.compiled.kernels import branching_kernel, inlined, vector_loop
 from basestock.compiled.lanes import WIDTH, if_less, load, maximum, store
 from basestock.compiled.limits import check_memory
 from basestock.methods.simulation import draws
@@ -65,7 +65,8 @@ class Recursion:
         self.steps_per_demand = int(len(rules) * per_policy + draws.steps(self._streams))
 
     def advance(self, chunks: int) -> None:
-        advance(self._chunks, chunks, self._streams, self._wiring, self._state)
+        drawn = aligned_zeros((self._line.machines + 2, CHUNK * REPLICATIONS))
+        advance(self._chunks, chunks, self._streams, self._wiring, self._state, drawn)
         self._chunks += chunks
 
     def forget(self) -> None:
@@ -94,14 +95,18 @@ def _wire(line: Line, rules: Sequence[Rule]) -> Wiring:
     return Wiring(first_gate, slot[milestone], table[:, :, 2].copy(), slot)
 
 
-@kernel
-def advance(first: int, chunks: int, streams: draws.Sources, wiring: Wiring, state: State) -> None:
-    """Run every policy through these chunks of jobs, on the same draws."""
-    times = np.empty((len(streams.key), CHUNK * REPLICATIONS))
-    scratch = np.empty(times.shape[1])
+@branching_kernel
+def advance(
+    first: int, chunks: int, streams: draws.Sources, wiring: Wiring, state: State, drawn: np.ndarray
+) -> None:
+    """Run every policy through these chunks of jobs, on the same draws.
+
+    `drawn` has room for a chunk of each source's times, and a last row of scratch.
+    """
+    times = drawn[:-1]
     for chunk in range(first, first + chunks):
         for i in range(len(times)):
-            draws.fill(times[i], scratch, streams, i, chunk)
+            draws.fill_some(times[i], drawn[-1], streams, i, chunk, np.int64(0), np.int64(1))
         for policy in range(len(wiring.limits)):
             _run_chunk(
                 chunk * CHUNK,
@@ -114,7 +119,7 @@ def advance(first: int, chunks: int, streams: draws.Sources, wiring: Wiring, sta
             )
 
 
-@kernel
+@vector_loop
 def _run_chunk(
     first_job: int,
     times: np.ndarray,
@@ -124,6 +129,7 @@ def _run_chunk(
     history: np.ndarray,
     totals: np.ndarray,
 ) -> None:
+    never_inline()
     machines, mask = len(times) - 1, history.shape[1] - 1
     for offset in range(CHUNK):
         job, column = first_job + offset, offset * REPLICATIONS

@@ -59,13 +59,14 @@ def _whole(key: np.uint64, counters: Any) -> Any:
 
 
 @branching_step
-def _log2_uniform(key: np.uint64, counters: Any) -> Any:
+def _share(key: np.uint64, counters: Any) -> Any:
+    """Uniform between 0 and 2³¹."""
     whole = _whole(key, counters)
     share = whole + 0.5
     if bits_if_less(whole, _FAR):
         finer = whole + (_whole(subkey(key, 0), counters) + 0.5) * 2.0**-_BITS
         share = if_less(whole, _FAR, finer, share)
-    return _log2_of_share(share)
+    return share
 
 
 @branching_step
@@ -89,8 +90,12 @@ def _polynomial(coefficients: tuple[Any, ...], x: Any) -> Any:
 def exponentials(out: np.ndarray, mean: float, key: np.uint64, first: int, step: int) -> None:
     counters = narrow.counting() * step + first
     for n in range(0, len(out), narrow.WIDTH):
-        narrow.store_scaled(out, (n,), _log2_uniform(key, counters), -mean * math.log(2))
+        narrow.park(out, (n,), _share(key, counters))
         counters = counters + narrow.WIDTH * step
+    # As one loop, the chain of operations is too long for the processor to overlap its turns.
+    for n in range(0, len(out), narrow.WIDTH):
+        logarithm = _log2_of_share(narrow.fetch(out, (n,)))
+        narrow.store_scaled(out, (n,), logarithm, -mean * math.log(2))
 
 
 @vector_loop
@@ -105,7 +110,8 @@ def erlangs(
     d, counters = phases - 1 / 3, narrow.counting() * step + first
     radii, angles, tests, retries = subkey(key, 1), subkey(key, 2), subkey(key, 3), subkey(key, 4)
     for n in range(0, len(out), narrow.WIDTH):
-        radius = narrow.sqrt(_log2_uniform(radii, counters) * (-2 * math.log(2) / (9 * d)))
+        logarithm = _log2_of_share(_share(radii, counters))
+        radius = narrow.sqrt(logarithm * (-2 * math.log(2) / (9 * d)))
         turn = _whole(angles, counters) * 2.0 ** (1 - _BITS) - 1
         t = radius * turn * _polynomial(_SINE, turn * turn)
         root, test = t + 1, _whole(tests, counters) * ((1 - 2.0**-23) / 2**_BITS)
