@@ -52,7 +52,7 @@ def effects_of(line: Line, gates: Sequence[Gate]) -> Effects:
     routes.append([line.machines])
     jobs = _jobs_added(feeders, routes)
     changes = np.array([sum(n * per_job[k] for k, n in event) for event in jobs])
-    is_squared = square.any(axis=1)
+    is_squared = np.asarray(square.any(axis=1))
     squared = [[(k, n) for k, n in event if k < columns and is_squared[k]] for event in jobs]
     is_changed = changes != 0
     is_changed[list(map(bool, squared))] |= square.any(axis=0)

@@ -5,6 +5,7 @@ same job take the same time, in either simulator. NumPy's generators take severa
 the whole of the rest of the simulation.
 """
 
+import functools
 import math
 from typing import NamedTuple
 
@@ -50,6 +51,7 @@ def sources(line: Line, seed: np.random.SeedSequence, saturated: bool = False) -
     return Sources(keys, *map(np.array, columns))
 
 
+@functools.lru_cache(maxsize=1024)
 def _shape(mean: float, scv: float) -> tuple[float, int, float, float, float]:
     if scv == 0:
         return mean, 0, 0.0, 0.0, 0.0
@@ -59,9 +61,9 @@ def _shape(mean: float, scv: float) -> tuple[float, int, float, float, float]:
     return 0.0, last_sure + 1, 1 / rate, time.advance[last_sure] / rate, 1 / time.finish[-1]
 
 
-def steps(streams: Sources) -> int:
+def steps(line: Line) -> int:
     """The work of one time from every source, in steps of the job recursion."""
-    return int(streams.phases.clip(max=_MOST_PHASES_ADDED + 1).sum())
+    return 1 + sum(min(_shape(1.0, scv)[1], _MOST_PHASES_ADDED + 1) for scv in line.scv)
 
 
 @branching_step

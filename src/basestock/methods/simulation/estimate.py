@@ -5,10 +5,11 @@ import numbers
 import numpy as np
 
 from basestock import progress
+from basestock.methods import product_form
 from basestock.methods.approximation import scope
 from basestock.methods.markov import policies
 from basestock.methods.markov.solver import DENSE_STATES
-from basestock.methods.simulation.runs import Runs
+from basestock.methods.simulation.runs import Runs, steps_per_demand
 from basestock.methods.simulation.settling import (
     relaxation_demands,
     settle,
@@ -73,11 +74,9 @@ def evaluate(
 
 def needed_change(line: Line, rule: Rule) -> str:
     """What must change before a simulation could settle in time; empty if nothing must."""
-    try:
-        longest = MAX_STEPS / Runs(line, [rule], stream(0)).steps_per_demand
-    except TooLargeError:
-        return "lower the levels"
-    if line.max_backorders is None and (change := _change(line, rule, line.load, longest)):
+    longest = MAX_STEPS / steps_per_demand(line, [rule])
+    # High levels hardly lower the capacity, and to measure it there would take much memory.
+    if (change := _change(line, rule, line.load, longest)) or not _is_low(line, rule):
         return change
     try:
         return _change(line, rule, policy_load(line, rule), longest)
@@ -104,7 +103,7 @@ def _change(line: Line, rule: Rule, load: float, longest: float) -> str:
 
 def _too_slow(line: Line, rule: Rule, where: str, change: str) -> TooLargeError:
     """It names another method only if that one is sure to take the problem."""
-    if has_phases(line) and policies.applies(line, rule) and _is_dense(line, rule):
+    if product_form.applies(line, rule) or (has_phases(line) and _is_dense(line, rule)):
         change += ", or use --method exact"
     elif has_phases(line) and scope.covers(line, rule) and _is_low(line, rule):
         change += ", or use --method refined"
@@ -112,7 +111,8 @@ def _too_slow(line: Line, rule: Rule, where: str, change: str) -> TooLargeError:
 
 
 def _is_dense(line: Line, rule: Rule) -> bool:
-    return policies.floor_states(line, rule) <= DENSE_STATES and _is_low(line, rule)
+    is_tuned = policies.applies(line, rule) and _is_low(line, rule)
+    return is_tuned and policies.floor_states(line, rule) <= DENSE_STATES
 
 
 def _is_low(line: Line, rule: Rule) -> bool:

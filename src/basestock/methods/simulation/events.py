@@ -95,6 +95,13 @@ class Simulation:
             return int(event_loop.run(model, self.runs, group, self._demands, events, trace))
 
 
+def steps_per_demand(line: Line, rules: Sequence[Rule]) -> int:
+    """In steps of the job recursion."""
+    events = 1 + sum(layout_of(line).visits)
+    each = int(draws.steps(line) + events * (_EVENT_STEPS + line.machines / 2))
+    return sum(each + int(0 if has_gates(rule) else events * _ASKING_STEPS) for rule in rules)
+
+
 class Events:
     """See `Runs`. When saturated, a customer takes each good at once, and the backlog stays."""
 
@@ -103,13 +110,6 @@ class Events:
     ) -> None:
         self._simulations = [Simulation(line, rule, seed, saturated) for rule in rules]
         self.forget()
-        events = 1 + sum(layout_of(line).visits)
-        draw_steps = draws.steps(self._simulations[0].streams)
-        self.steps_per_demand = sum(
-            int(draw_steps + events * (_EVENT_STEPS + line.machines / 2))
-            + int(0 if has_gates(rule) else events * _ASKING_STEPS)
-            for rule in rules
-        )
 
     def advance(self, chunks: int) -> None:
         for simulation in self._simulations:

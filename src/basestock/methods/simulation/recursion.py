@@ -47,6 +47,10 @@ def applies(line: Line, rules: Sequence[Rule]) -> bool:
     return not shapes and is_held and all(gate.is_plain for gate in shape)
 
 
+def steps_per_demand(line: Line, rules: Sequence[Rule]) -> int:
+    return len(rules) * (line.machines + len(gates(line, rules[0]))) + draws.steps(line)
+
+
 class Recursion:
     """See `Runs`. When saturated, every demand arrives at time 0."""
 
@@ -61,8 +65,6 @@ class Recursion:
         latest, totals = aligned_zeros((2, len(rules), line.machines + 2, REPLICATIONS))
         self._state, self._chunks = State(latest, aligned_zeros(history), totals), 0
         self.forget()
-        per_policy = line.machines + wiring.limits.shape[1]
-        self.steps_per_demand = int(len(rules) * per_policy + draws.steps(self._streams))
 
     def advance(self, chunks: int) -> None:
         drawn = aligned_zeros((self._line.machines + 2, CHUNK * REPLICATIONS))

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.special import stdtrit
 
-from basestock.methods.simulation import recursion
+from basestock.methods.simulation import events, recursion
 from basestock.methods.simulation.draws import CHUNK, REPLICATIONS
 from basestock.methods.simulation.events import Events
 from basestock.model.events import Costs, charge
@@ -16,6 +16,12 @@ from basestock.model.results import Result, price
 
 # Compiled code cannot be interrupted, so it returns to Python after about this much work.
 _STEPS_PER_CALL = 2e8
+
+
+def steps_per_demand(line: Line, policies: Sequence[Rule], by_events: bool = False) -> int:
+    """A measure of the work that one more demand in every replication takes."""
+    simulator = events if by_events or not recursion.applies(line, policies) else recursion
+    return int(REPLICATIONS * simulator.steps_per_demand(line, policies))
 
 
 class Runs:
@@ -38,11 +44,7 @@ class Runs:
             line, policies, seed, saturated
         )
         self.demands = 0  # per replication, since the warm-up
-
-    @property
-    def steps_per_demand(self) -> int:
-        """A measure of the work that one more demand in every replication takes."""
-        return REPLICATIONS * self.simulator.steps_per_demand
+        self.steps_per_demand = steps_per_demand(line, policies, not is_fast)
 
     def advance(self, demands: float) -> "Runs":
         """Run at least this many more demands in each replication."""

@@ -27,7 +27,7 @@ _BITS = 31
 _FAR = 2**11
 
 
-def _coefficients(function: Callable[..., object], degree: int, *ends: float) -> tuple[Any, ...]:
+def _coefficients(function: Callable[..., Any], degree: int, *ends: float) -> tuple[Any, ...]:
     """Of a polynomial that is near the function, highest power first."""
     fit = Chebyshev.interpolate(function, degree, ends).convert(kind=Polynomial)
     return tuple(fit.coef[::-1].astype(np.float32))
