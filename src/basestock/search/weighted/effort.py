@@ -1,0 +1,55 @@
+"""How long each stage of the search runs. That depends on the line, and never on the clock."""
+
+import math
+from typing import NamedTuple
+
+from basestock.model.line import Line, layout_of, servers_of
+from basestock.model.options import DEFAULT_PRECISION
+from basestock.search.weighted.evolution import run_shares
+from basestock.search.weighted.lockstep import RULES
+from basestock.search.weighted.polish import MOVES_PER_MACHINE
+from basestock.search.weighted.trials import relaxation, run_lengths
+
+# Demands at the default precision, on a line that relaxes as an exponential one at a load of 0.8.
+_TYPICAL_RELAXATION = 90
+_PER_GENERATION, _PER_ROUND = 20_000, 600_000
+_SHORT_LINE = 8  # machines; a longer one gets one long evolution in place of several short ones
+_TIE = 0.04  # of the precision: what one digit at every machine may cost
+_SECONDS_PER_EVENT, _SECONDS_PER_CLOCK = 4e-9, 0.4e-9  # of one rule
+
+
+class Effort(NamedTuple):
+    starts: int
+    generations: int
+    evolution_demands: float  # for each start
+    rounds: int
+    round_demands: float
+    tie: float  # a difference in cost, relative, that does not pay for one more digit
+
+
+def effort_for(line: Line, precision: float) -> Effort:
+    machines, care = line.machines, DEFAULT_PRECISION / precision
+    scale = care * math.sqrt(relaxation(line) / _TYPICAL_RELAXATION)
+    starts = 1 if machines > _SHORT_LINE else max(1, min(round(3 * care**0.5), 6))
+    generations = round(min(20 + 5 * machines, 150) * min(1, max(0.4, care**0.25)))
+    rounds = max(2, round(min(3 + machines / 2, 6) * min(1, care**0.25)))
+    evolution = generations * _PER_GENERATION * scale
+    return Effort(
+        starts, generations, evolution, rounds, _PER_ROUND * scale, _TIE * precision / machines
+    )
+
+
+def estimated_seconds(line: Line, precision: float) -> float:
+    """On one core of a common machine, before the winner is priced. It can be several times out."""
+
+    def demands(batches: int, length: float) -> float:
+        runs, warm_up, run = run_lengths(line, batches, length)
+        return batches * runs * (warm_up + run)
+
+    effort, batches = effort_for(line, precision), 1 + MOVES_PER_MACHINE * line.machines // RULES
+    lengths = run_shares(effort.generations) * effort.evolution_demands
+    half = effort.round_demands / 2
+    total = effort.starts * sum(demands(1, length) for length in lengths)
+    total += (effort.rounds + 2) * (demands(batches, half / batches) + demands(1, half))
+    per_event = _SECONDS_PER_EVENT + _SECONDS_PER_CLOCK * sum(servers_of(line))
+    return total * RULES * (1 + sum(layout_of(line).visits)) * per_event

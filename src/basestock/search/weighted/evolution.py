@@ -1,0 +1,64 @@
+"""The coarse search: CMA-ES, from the closed-form guess, with fresh draws in each generation.
+
+It needs only the order of its candidates, so steps and flat stretches in the cost do not stop it.
+"""
+
+import numpy as np
+from cmaes import CMA
+
+from basestock import progress
+from basestock.methods.simulation import estimate
+from basestock.model.line import Line
+from basestock.search.weighted import guess
+from basestock.search.weighted.lockstep import RULES
+from basestock.search.weighted.rules import TARGET, valid
+from basestock.search.weighted.trials import Trials
+
+_EVOLUTION = 6  # a stream of draws that nothing else uses
+_GROWTH = 8  # of a generation's run, from the first to the last
+# Targets are shaken by up to this before rounding, so that a whole number is never quite settled.
+_SHAKE = 0.4
+_SHARED = 3  # coordinates that move all targets, all weights, or all upstream weights
+
+
+def run_shares(generations: int) -> np.ndarray:
+    shares = np.geomspace(1, _GROWTH, generations)
+    return np.asarray(shares / shares.sum())
+
+
+def evolve(trials: Trials, attempt: int, generations: int, demands: float) -> np.ndarray:
+    """The centre of the last generations, and the best of each."""
+    line = trials.line
+    random = np.random.default_rng(estimate.stream(trials.seed, _EVOLUTION, attempt))
+    start, targets = (
+        np.zeros(3 * line.machines - 2 + _SHARED),
+        guess.plain_targets(line, trials.fill_rate),
+    )
+    strategy = CMA(start, 1.0, seed=int(random.integers(2**32)), population_size=RULES)
+    means, winners = [], []
+    for generation, share in enumerate(run_shares(generations)):
+        progress.note(f"start {attempt + 1}, generation {generation + 1} of {generations}")
+        points = np.array([strategy.ask() for _ in range(RULES)])
+        rules = _rules(line, targets, points)
+        rules[..., TARGET] += random.uniform(-_SHAKE, _SHAKE, rules.shape[:2])
+        rules = valid(line, rules)
+        scores = trials.scores(rules, share * demands)
+        strategy.tell(list(zip(points, scores, strict=True)))
+        means.append(strategy.mean.copy())
+        winners.append(rules[scores.argmin()])
+    centres = np.array([np.mean(means[-count:], axis=0) for count in (1, generations // 5 + 1)])
+    return np.concatenate([valid(line, _rules(line, targets, centres)), winners[::-1]])
+
+
+def _rules(line: Line, targets: np.ndarray, points: np.ndarray) -> np.ndarray:
+    """The origin is the guess, and a unit is a sizeable step in any direction.
+
+    Weights move by factors until they are small, and then can reach 0.
+    """
+    machines = line.machines
+    stock, own, upstream, shared = np.split(points, np.cumsum([machines, *[machines - 1] * 2]), 1)
+    spread = min(1.0, 2 / machines**0.5)
+    stock = targets + spread * stock * (0.7 + 0.1 * targets) + 0.07 * targets * shared[:, :1]
+    own = 1.5 + 0.8 * spread * own + 0.4 * shared[:, 1:2]
+    upstream = own + 0.6 * spread * upstream + 0.3 * shared[:, 2:]
+    return guess.with_points(line, stock, *(0.3 * np.sinh(x.clip(0, 6)) for x in (own, upstream)))

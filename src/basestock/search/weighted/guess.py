@@ -1,0 +1,70 @@
+r"""A weighted rule in closed form, from the line's loads and costs.
+
+If nothing held it back, buffer j would hold some qⱼ jobs on average. Its weight 1/qⱼ² makes a queue
+of that length count one point more than its jobs. A target covers the queues on its machine's path,
+their extra points, and a newsvendor's safety stock against the slowest machine there.
+"""
+
+import math
+
+import numpy as np
+
+from basestock.model.line import Line, completion_times, layout_of, occupied_times, servers_of
+from basestock.search.weighted.rules import valid
+
+POINTS = 1.0
+_STOCK_SHARE = 0.85
+_HIGHEST_LOAD_WITH_LOSSES = 0.85
+
+
+def loads(line: Line) -> np.ndarray:
+    """Lost sales relieve a line, so that it never behaves as if at a very high load."""
+    own = np.array(occupied_times(line)) * line.demand_rate
+    if line.max_backorders is None:
+        return own
+    return own * min(1, _HIGHEST_LOAD_WITH_LOSSES / line.load)
+
+
+def natural_queues(line: Line) -> np.ndarray:
+    """[buffer]: the mean jobs in front of the next machine, as in an M/G/1 queue."""
+    load, variability = loads(line), (1 + np.array(completion_times(line)[1])) / 2
+    queues = load * (np.array(servers_of(line)) + variability * load / (1 - load))
+    return np.asarray(queues[[path[1] for path in layout_of(line).paths[:-1]]])
+
+
+def later_buffers(line: Line) -> np.ndarray:
+    """[machine, buffer]: whether the machine counts the buffer at its upstream weight."""
+    paths = layout_of(line).paths
+    rows = [[j in path[1:] for j in range(line.machines - 1)] for path in paths]
+    return np.array(rows, float)
+
+
+def plain_targets(line: Line, fill_rate: float | None = None) -> np.ndarray:
+    """Before the extra points, and unrounded."""
+    load, queues, scvs = loads(line), natural_queues(line), np.array(completion_times(line)[1])
+    shortage_cost = line.backorder_cost + line.lost_sale_cost * line.demand_rate / 2
+    if fill_rate:
+        shortage_cost = line.holding_costs[-1] * fill_rate / (1 - fill_rate)
+    targets = []
+    for holding_cost, path in zip(line.holding_costs, layout_of(line).paths, strict=True):
+        e_fold = (1 + scvs[list(path)].mean()) / 2 / -math.log(load[list(path)].max())
+        safety = e_fold * math.log1p(shortage_cost / holding_cost)
+        targets.append(_STOCK_SHARE * (queues[list(path[:-1])].sum() + safety))
+    return np.array(targets)
+
+
+def first_rule(line: Line, fill_rate: float | None = None) -> np.ndarray:
+    points = np.full(line.machines - 1, POINTS)
+    return valid(line, with_points(line, plain_targets(line, fill_rate), points, points))
+
+
+def with_points(
+    line: Line, targets: np.ndarray, own: np.ndarray, upstream: np.ndarray
+) -> np.ndarray:
+    """Rules in which each natural queue scores these extra points, and the targets allow for it."""
+    rules = np.zeros((*targets.shape, 3))
+    rules[..., 0] = targets + upstream @ later_buffers(line).T
+    rules[..., :-1, 0] += own
+    squares = natural_queues(line).clip(1) ** 2
+    rules[..., :-1, 1], rules[..., :-1, 2] = own / squares, upstream / squares
+    return rules

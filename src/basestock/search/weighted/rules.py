@@ -1,0 +1,62 @@
+"""A weighted rule as the search holds it: an array [machine, (target, weight, upstream weight)]."""
+
+import numpy as np
+
+from basestock.model.errors import TooLargeError
+from basestock.model.kinds import targeted_machines
+from basestock.model.line import Line, layout_of
+from basestock.model.policy import MAX_LEVEL, MAX_WEIGHT, Policy
+from basestock.model.rules import WEIGHT_DECIMALS
+
+TARGET, WEIGHT, UPSTREAM = range(3)
+
+
+def as_policy(rule: np.ndarray) -> Policy:
+    return Policy(
+        rule[:, TARGET].astype(int).tolist(),
+        "weighted",
+        weights=rule[:-1, WEIGHT].tolist(),
+        upstream_weights=rule[:-1, UPSTREAM].tolist(),
+    )
+
+
+def as_rule(policy: Policy) -> np.ndarray:
+    return np.column_stack([policy.targets, (*policy.weights, 0), (*policy.upstream_weights, 0)])
+
+
+def from_classical(line: Line, levels: tuple[int, ...]) -> np.ndarray:
+    """A machine that classical base stock never stops gets the highest level, which never binds."""
+    rule = np.zeros((line.machines, 3))
+    rule[:, TARGET] = max(levels)
+    for machine, level in zip(targeted_machines(line), levels, strict=True):
+        rule[machine, TARGET] = min(level, rule[machine, TARGET])
+    return rule
+
+
+def valid(line: Line, rules: np.ndarray) -> np.ndarray:
+    """Whole targets and weights of two digits, with no upstream weight that no machine sees."""
+    tidy = rounded(rules.clip(0, MAX_WEIGHT), 2)
+    tidy[..., TARGET] = np.rint(rules[..., TARGET]).clip(0, MAX_LEVEL)
+    sources = list(layout_of(line).sources)
+    tidy[..., sources, UPSTREAM] = tidy[..., sources, WEIGHT]
+    return tidy
+
+
+def raised(line: Line, rule: np.ndarray, share: float) -> np.ndarray:
+    if rule[:, TARGET].min() >= MAX_LEVEL:
+        raise TooLargeError(f"fill rate: no target up to {MAX_LEVEL} meets it; ask for less")
+    return valid(line, rule * [1 + share, 1, 1] + [1, 0, 0])
+
+
+def rounded(weights: np.ndarray, digits: int, how: np.ufunc = np.rint) -> np.ndarray:
+    """To significant digits."""
+    unit = 10 ** (np.floor(np.log10(weights.clip(1e-3)) + 1e-9) + 1 - digits)
+    return np.asarray((how((weights / unit).round(6)) * unit).round(WEIGHT_DECIMALS))
+
+
+def digit_count(rules: np.ndarray) -> np.ndarray:
+    """How much there is to remember: the weights' digits, and one more for each separate one."""
+    weights = rules[..., WEIGHT:]
+    digits = (weights > 0).astype(int) + (rounded(weights, 1) != weights)
+    is_separate = rules[..., WEIGHT] != rules[..., UPSTREAM]
+    return np.asarray((digits[..., 0] + is_separate * (1 + digits[..., 1])).sum(axis=-1))

@@ -1,0 +1,188 @@
+"""The whole search: evolve, race, polish, and price the winner apart from all that chose it."""
+
+import contextlib
+import itertools
+from collections.abc import Iterator
+from concurrent.futures import Executor, ThreadPoolExecutor
+
+import numpy as np
+
+from basestock import progress
+from basestock.compiled import limits, threads
+from basestock.methods import evaluation, exact
+from basestock.methods.simulation import estimate
+from basestock.model.errors import InputError, TooLargeError
+from basestock.model.events import working_times
+from basestock.model.line import Line
+from basestock.model.results import Result
+from basestock.search.weighted import evolution, guess, polish, rules
+from basestock.search.weighted.effort import effort_for, estimated_seconds
+from basestock.search.weighted.trials import MOST_RUNS, Trials
+
+_ESTIMATE = 3  # the stream on which the other searches too estimate their winners
+_LONGEST_SECONDS = 86_400
+# Classical base stock is first searched roughly, and in full only if it then comes this close.
+_ROUGH_PRECISION, _CLOSE = 0.01, 0.015
+_MOST_REPAIRS = 6
+
+
+def best_weighted(
+    line: Line, *, method: str, fill_rate: float | None, seed: int, precision: float
+) -> tuple[Result, str, int]:
+    """The winner, what is proven of it, and the number of rules compared.
+
+    The search always simulates. `method` says how the winner is priced.
+    """
+    if method in ("approximation", "refined"):
+        raise InputError(
+            f"method: {method} does not cover the weighted rule; use --method exact or simulation"
+        )
+    seconds = estimated_seconds(line, precision)
+    if seconds > _LONGEST_SECONDS:
+        raise TooLargeError(
+            f"policy: a search for weights would take {progress.duration(seconds)} on this line; "
+            "raise --precision, lower the load, or use base-stock"
+        )
+    if method == "exact":
+        working_times(line)  # refuses constant times now, and not after the search
+    progress.warn_if_long(seconds, "raise --precision (0.01 is ±1%)")
+    with progress.task("Weights") as task, _pool() as pool, threads.single_threaded_blas():
+        search = _Search(Trials(line, fill_rate, seed, pool), method, precision, task)
+        result = search.run()
+    return result, search.proof(result), search.trials.evaluations
+
+
+@contextlib.contextmanager
+def _pool() -> Iterator[Executor]:
+    pool = ThreadPoolExecutor(min(limits.cores(), MOST_RUNS))
+    try:
+        yield pool
+    finally:
+        pool.shutdown(wait=False, cancel_futures=True)
+
+
+class _Search:
+    def __init__(self, trials: Trials, method: str, precision: float, task: progress.Task) -> None:
+        self.trials, self.line, self.fill_rate = trials, trials.line, trials.fill_rate
+        self._method, self._precision, self._task = method, precision, task
+        self._effort, self._estimates = effort_for(self.line, precision), itertools.count()
+        self._has_classical = False
+
+    def run(self) -> Result:
+        rule = self._evolved()
+        if self.fill_rate:
+            self._price(rule)  # which anchors the trials
+        for count in range(self._effort.rounds):
+            self._task.detail = f"polish {count + 1} of {self._effort.rounds}"
+            rule = self._improved(rule)
+        self._task.detail = "pricing"
+        return self._against_classical(self._finished(rule))
+
+    def proof(self, result: Result) -> str:
+        goal = "cost"
+        if self.fill_rate:
+            goal = f"holding cost that meets a fill rate of {self.fill_rate:g},"
+        priced = "priced exactly" if result.method == "exact" else "estimated on fresh draws"
+        if self.fill_rate and result.method != "exact":
+            priced += ", where the fill rate's 95% interval lies above that"
+        rival = " It is no worse than the best classical base stock found." * self._has_classical
+        return (
+            f"The least {goal} of {self.trials.evaluations} rules simulated on common random "
+            f"numbers, with the simplest of those that tie; then {priced}.{rival} "
+            "A better rule is not ruled out."
+        )
+
+    def _evolved(self) -> np.ndarray:
+        effort = self._effort
+        self._show(guess.first_rule(self.line, self.fill_rate))
+        fields = []
+        for attempt in range(effort.starts):
+            found = evolution.evolve(
+                self.trials, attempt, effort.generations, effort.evolution_demands
+            )
+            fields.append(found[: polish.FIELD // effort.starts])
+            self._show(found[0])
+        field = np.concatenate(fields)
+        return self._show(polish.race(self.trials, field, effort.round_demands / 2, effort.tie))
+
+    def _improved(self, rule: np.ndarray) -> np.ndarray:
+        effort = self._effort
+        return self._show(polish.improve(self.trials, rule, effort.round_demands, effort.tie))
+
+    def _show(self, rule: np.ndarray) -> np.ndarray:
+        self._task.best = rules.as_policy(rule)
+        return rule
+
+    def _finished(self, rule: np.ndarray) -> Result:
+        """With a fill rate, each miss corrects the trials, and asks more of the next rule."""
+        effort = self._effort
+        for repair in itertools.count():
+            lowered = polish.lower_idle_targets(
+                self.trials, rule, effort.round_demands / 6, effort.tie
+            )
+            result = self._price(self._show(lowered), caution=0.01 * 2**repair)
+            if self._meets_goal(result):
+                return result
+            rule = self._improved(rule)
+            if repair >= _MOST_REPAIRS:
+                rule = rules.raised(self.line, rule, 0.05 * (repair - _MOST_REPAIRS))
+        raise AssertionError("unreachable")
+
+    def _meets_goal(self, result: Result) -> bool:
+        return result.fill_rate - (result.fill_rate_half_width or 0) >= (self.fill_rate or -1)
+
+    def _price(self, rule: np.ndarray, caution: float = 0.005) -> Result:
+        """`caution` is a share of the unfilled demand, by which to understate its fill rate."""
+        line, policy, result = self.line, rules.as_policy(rule), None
+        if self._method == "exact":
+            result = exact.evaluate(line, policy)
+        elif self._method == "auto" and evaluation.automatic_method(line, policy) == "exact":
+            with contextlib.suppress(TooLargeError):
+                result = exact.evaluate(line, policy, evaluation.AUTO_MOST_STATES)
+        if result is None:
+            draws = estimate.stream(self.trials.seed, _ESTIMATE, next(self._estimates))
+            width = min(self._precision, (1 - self.fill_rate) / 20) if self.fill_rate else 1.0
+            result = estimate.evaluate(line, policy, draws, self._precision, width)
+        if self.fill_rate:
+            margin = 1.5 * (result.fill_rate_half_width or 0) + caution * (1 - self.fill_rate)
+            self.trials.anchor(rule, max(0.0, result.fill_rate - margin))
+        return result
+
+    def _against_classical(self, result: Result) -> Result:
+        """The weighted rule contains classical base stock, so it must never do worse."""
+        assert result.policy
+        self._task.detail = "classical base stock"
+        rival = self._classical("simulation", max(self._precision, _ROUGH_PRECISION))
+        if rival is None:
+            return result
+        self._has_classical = True
+        if self._saving(rules.as_rule(result.policy), rival) > _CLOSE:
+            return result
+        closer = self._classical(result.method, self._precision)
+        rival = rival if closer is None else closer
+        if result.method != "exact" and self._saving(rules.as_rule(result.policy), rival) >= 0:
+            return result
+        other = self._finished(rival)
+        is_exact = result.method == other.method == "exact"
+        return result if is_exact and self._cost(result) <= self._cost(other) else other
+
+    def _classical(self, method: str, precision: float) -> np.ndarray | None:
+        from basestock.search.optimization import optimize  # which imports this package
+
+        options = {"fill_rate": self.fill_rate, "seed": self.trials.seed, "precision": precision}
+        try:
+            found = optimize(self.line, "classical-base-stock", method=method, **options)
+        except TooLargeError:
+            return None
+        return rules.from_classical(self.line, found.targets)
+
+    def _saving(self, rule: np.ndarray, rival: np.ndarray) -> float:
+        """Relative, on common draws. Both meet the fill rate, if there is one."""
+        parts = self.trials.cost_parts(
+            self.trials.measure(np.array([rule, rival]), self._effort.round_demands / 2)
+        )
+        ours, theirs = parts[0] if self.fill_rate else parts.sum(axis=0)
+        return float((theirs - ours) / (theirs or 1))
+
+    def _cost(self, result: Result) -> float:
+        return result.holding_cost if self.fill_rate else result.cost

@@ -1,0 +1,98 @@
+"""Weighted rules scored side by side, each time on fresh draws that they share."""
+
+import itertools
+import math
+from concurrent.futures import Executor
+
+import numpy as np
+
+from basestock.methods.simulation import estimate
+from basestock.methods.simulation.settling import relaxation_demands
+from basestock.model.events import charge
+from basestock.model.line import Line
+from basestock.search.weighted import guess
+from basestock.search.weighted.lockstep import RULES, Measures, simulate
+
+_TRIALS = 5  # a stream of draws that nothing else uses
+_RELAXATION_TIMES = 8
+_WARM_UPS_PER_RUN = 3
+# A trial is split into independent runs, for the cores to share, whatever their number.
+MOST_RUNS, _WARM_UPS_PER_SPLIT = 4, 20
+_TINY = 1e-12
+
+
+def relaxation(line: Line) -> float:
+    return relaxation_demands(line, float(guess.loads(line).max()))
+
+
+def warm_up_demands(line: Line) -> float:
+    """Time to build the stock, or a backlog that only lost sales limit, and then to forget."""
+    to_move = guess.plain_targets(line).max() + line.machines
+    if line.load > 0.85 and line.max_backorders:
+        to_move += line.max_backorders / max(abs(1 - line.load), line.max_backorders**-1.0) / 5
+    return _RELAXATION_TIMES * relaxation(line) + 3 * to_move / (1 - guess.loads(line).max())
+
+
+def run_lengths(line: Line, batches: int, demands: float) -> tuple[int, float, float]:
+    """The runs into which each batch of rules is split, their warm-up and their length."""
+    warm_up = warm_up_demands(line)
+    is_long = demands > MOST_RUNS * _WARM_UPS_PER_SPLIT * warm_up
+    runs = math.ceil((MOST_RUNS if is_long else 2) / batches)
+    return runs, warm_up, max(demands / runs, _WARM_UPS_PER_RUN * warm_up)
+
+
+class Trials:
+    """A score is the logarithm of the cost, so that a difference is a relative saving.
+
+    With a fill rate it is that of the holding cost, plus a penalty for falling short.
+    """
+
+    def __init__(self, line: Line, fill_rate: float | None, seed: int, pool: Executor) -> None:
+        self.line, self.fill_rate, self.seed, self._pool = line, fill_rate, seed, pool
+        self._count, self._seen = itertools.count(), set[bytes]()
+        self._anchor: tuple[np.ndarray, float] | None = None
+
+    @property
+    def evaluations(self) -> int:
+        return len(self._seen)
+
+    def anchor(self, rule: np.ndarray, fill_rate: float) -> None:
+        """From now on, correct each trial's fill rates by its error on this rule."""
+        self._anchor = rule, fill_rate
+
+    def measure(self, rules: np.ndarray, demands: float) -> Measures:
+        self._seen.update(rule.tobytes() for rule in rules)
+        batches = [rules[first : first + RULES] for first in range(0, len(rules), RULES)]
+        runs, warm_up, length = run_lengths(self.line, len(batches), demands)
+        trial = next(self._count)
+        futures = [
+            [
+                self._pool.submit(simulate, self.line, batch, draws, warm_up, length)
+                for batch in batches
+            ]
+            for draws in (estimate.stream(self.seed, _TRIALS, trial, run) for run in range(runs))
+        ]
+        measured = [np.hstack([future.result() for future in run]) for run in futures]
+        return Measures(*np.mean(measured, axis=0))
+
+    def scores(self, rules: np.ndarray, demands: float) -> np.ndarray:
+        if self.fill_rate is None:
+            return np.log(self.cost_parts(self.measure(rules, demands)).sum(axis=0) + _TINY)
+        anchored = rules if self._anchor is None else np.concatenate([rules, [self._anchor[0]]])
+        measured = self.measure(anchored, demands)
+        allowed = 1 - self.fill_rate
+        unfilled = 1 - measured.fill_rate + allowed * 1e-3
+        # The cost grows about as the logarithm of 1 / unfilled. A penalty of twice that slope
+        # makes a noisy population straddle the limit; once the level is known, it is a wall.
+        slope = 2 / -math.log(allowed)
+        if self._anchor is not None:
+            unfilled *= (1 - self._anchor[1] + allowed * 1e-3) / unfilled[-1]
+            slope *= 50
+        shortfall = np.log(unfilled / allowed).clip(0)
+        return np.asarray(np.log(measured.holding_cost + _TINY) + slope * shortfall)[: len(rules)]
+
+    def cost_parts(self, measured: Measures) -> np.ndarray:
+        """[holding, then shortages; rule]."""
+        no_stock = [0.0] * self.line.machines
+        shortages = sum(charge(self.line, no_stock, measured.backorders, measured.lost_share))
+        return np.array([measured.holding_cost, shortages])
