@@ -30,7 +30,7 @@ class Effort(NamedTuple):
 def effort_for(line: Line, precision: float) -> Effort:
     machines, care = line.machines, DEFAULT_PRECISION / precision
     scale = care * math.sqrt(relaxation(line) / _TYPICAL_RELAXATION)
-    starts = 1 if machines > _SHORT_LINE else max(1, min(round(3 * care**0.5), 6))
+    starts = 1 if machines > _SHORT_LINE else max(1, round(min(machines, 3) * min(care**0.5, 2)))
     generations = round(min(20 + 5 * machines, 150) * min(1, max(0.4, care**0.25)))
     rounds = max(2, round(min(3 + machines / 2, 6) * min(1, care**0.25)))
     evolution = generations * _PER_GENERATION * scale

@@ -1,4 +1,4 @@
-"""The search's own simulator: 16 weighted rules in vector lanes, on the same random times.
+"""The search's own simulator: 32 weighted rules in vector lanes, on the same random times.
 
 Each step takes every lane to its own next event, and tests every gate without a branch. A
 machine's nth job takes the time that it takes in the event simulator, so the paths are the same.
@@ -21,7 +21,6 @@ from basestock.methods.engine import tables
 from basestock.methods.engine.tables import UNIT, Plant
 from basestock.methods.simulation import draws
 from basestock.methods.simulation.draws import CHUNK, REPLICATIONS, Sources
-from basestock.methods.simulation.event_loop import _route
 from basestock.model.layout import SCRAP
 from basestock.model.line import Line, layout_of, servers_of
 
@@ -243,9 +242,10 @@ def _finish(plant: Plant, wiring: Wiring, streams: Sources, floor: Floor, lane: 
         return
     for k in range(plant.first_feeder[i] + 1, plant.first_feeder[i + 1]):
         cells[plant.feeder[k] * _ROW + _STOCK] -= 1
-    route = np.int64(plant.first_route[i])
-    if plant.first_route[i + 1] > route + 1:
-        route = _route(plant, i, draws.choice(streams, i, done, 0))
+    route, last_route = np.int64(plant.first_route[i]), plant.first_route[i + 1] - 1
+    left = draws.choice(streams, i, done, 0) if route < last_route else 0.0
+    while route < last_route and (left := left - plant.route_chance[route]) >= 0:
+        route += 1
     if plant.route_buffer[route] > SCRAP:
         cells[plant.route_buffer[route] * _ROW + _STOCK] += 1
 

@@ -72,9 +72,12 @@ class _Search:
         rule = self._evolved()
         if self.fill_rate:
             self._price(rule)  # which anchors the trials
+        history = [rule]
         for count in range(self._effort.rounds):
             self._task.detail = f"polish {count + 1} of {self._effort.rounds}"
-            rule = self._improved(rule)
+            history.append(rule := self._improved(rule))
+            if count and (history[-3:] == rule).all():
+                break
         self._task.detail = "pricing"
         return self._against_classical(self._finished(rule))
 
