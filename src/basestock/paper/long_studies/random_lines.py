@@ -1,11 +1,12 @@
 """Seeded random lines, on which to test an approximation that was not shaped on them."""
 
+import math
 import time
 
 import numpy as np
 
+from basestock.methods import exact
 from basestock.methods.evaluation import evaluate
-from basestock.methods.exact import floor_states
 from basestock.methods.simulation import estimate
 from basestock.methods.simulation.runs import Runs, half_width
 from basestock.model.line import Line
@@ -13,14 +14,16 @@ from basestock.model.options import DEFAULT_SEED
 from basestock.model.policy import Policy
 from basestock.paper.long_studies.store import Study
 from basestock.paper.rows import Row, percent_above
+from basestock.search.descent import descend
 from basestock.search.optimization import optimize
-from basestock.search.pricing import settling_time
+from basestock.search.pricing import Stability, computed_prices, settling_time
 from basestock.search.space import Levels, Space
 
 TEST_SEED = 200
 TEST_LINES = 200
 PRECISION = 0.002
 _REGRET_HALF_WIDTH = 0.05  # percentage points
+_BASELINE_HALF_WIDTH = 0.25  # the paper's method has larger regrets
 _COMPARISON = 4  # a stream of draws that no search uses
 _LONGEST_RUN = 4e6
 _EXACT_WORK = 10_000  # floor states, times the neighbours of a policy
@@ -48,13 +51,15 @@ def random_line(number: int, seed: int = TEST_SEED) -> Line:
 
 
 def regret(number: int) -> Row:
-    """How much the refined approximation's levels cost above the best, in percent."""
+    """How much each approximation's levels cost above the best, in percent."""
     line = random_line(number)
     best = optimize(line, precision=PRECISION, method=_judge(line))
     start = time.process_time()
     levels = optimize(line, method="refined").targets
     seconds = time.process_time() - start
-    excess, error = _excess(line, levels, best.targets, best.method)
+    space = Space(line, "base-stock")
+    excess, error = _excess(space, levels, best.targets, best.method, _REGRET_HALF_WIDTH)
+    papers = optimize(line, method="approximation").targets
     return {
         "line": number,
         "machines": line.machines,
@@ -68,29 +73,61 @@ def regret(number: int) -> Row:
         "refined_pct": excess,
         "refined_half_width": error,
         "refined_seconds": round(seconds, 2),
+        **baseline(line, papers, best.targets, best.method),
     }
+
+
+def baseline(line: Line, levels: Levels, best: Levels, method: str) -> Row:
+    """The regret of the paper's method, with its levels run as `base-stock`.
+
+    It models `stage-base-stock`. Where that is another policy, and the line is small enough for an
+    exact search, the `stage_` columns judge it on that one too.
+    """
+    excess, error = _excess(Space(line, "base-stock"), levels, best, method, _BASELINE_HALF_WIDTH)
+    stage_best = stage_excess = None
+    if has_two_policies(line) and method == "exact":
+        space = Space(line, "stage-base-stock")
+        stage_best = descend(computed_prices(space, exact.evaluate), levels, step=1)
+        stage_excess, _ = _excess(space, levels, stage_best, method, 0)
+    return {
+        "approximation_targets": levels,
+        "approximation_pct": excess,
+        "approximation_half_width": error,
+        "stage_best_levels": stage_best,
+        "stage_approximation_pct": stage_excess,
+    }
+
+
+def has_two_policies(line: Line) -> bool:
+    """Whether stopping a whole stage differs from stopping its last machine."""
+    return any(machines > 1 for machines in line.stages[:-1])
 
 
 def _judge(line: Line) -> str:
     """Exact where the chains are small. The approximation must never judge itself."""
     guess = Space(line, "base-stock").first_guess(line.backorder_cost)
-    work = floor_states(line, Policy(guess)) * 3 ** len(line.stages)
+    work = exact.floor_states(line, Policy(guess)) * 3 ** len(line.stages)
     return "exact" if work < _EXACT_WORK else "simulation"
 
 
-def _excess(line: Line, levels: Levels, best: Levels, method: str) -> tuple[float, float]:
+def _excess(
+    space: Space, levels: Levels, best: Levels, method: str, widest: float
+) -> tuple[float, float]:
     """With its 95% half-width, from fresh draws that the two policies share."""
     if levels == best:
         return 0.0, 0.0
+    line, pair = space.line, [space.policy(levels), space.policy(best)]
+    if not Stability(line).keeps_up(pair[0]):
+        return math.inf, 0.0
     if method == "exact":
-        return percent_above(*(evaluate(line, t, method=method).cost for t in (levels, best))), 0.0
-    warm_up = max(settling_time(Space(line, "base-stock"), t) for t in (levels, best))
-    runs = Runs(line, [Policy(levels), Policy(best)], estimate.stream(DEFAULT_SEED, _COMPARISON))
+        return percent_above(*(evaluate(line, p, method=method).cost for p in pair)), 0.0
+    warm_up = max(settling_time(space, t) for t in (levels, best))
+    runs = Runs(line, pair, estimate.stream(DEFAULT_SEED, _COMPARISON))
     runs.warm_up(warm_up).advance(max(10 * warm_up, 20_000))
     while True:
         ours, theirs = runs.costs()
         excess = 100 * (ours - theirs) / theirs.mean()
-        if half_width(excess) <= _REGRET_HALF_WIDTH or runs.demands > _LONGEST_RUN:
+        if half_width(excess) <= widest or runs.demands > _LONGEST_RUN:
             return float(excess.mean()), half_width(excess)
         runs.advance(runs.demands)
 
