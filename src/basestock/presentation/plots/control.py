@@ -1,4 +1,4 @@
-"""Pictures of a policy at work: where it runs each machine, and a stretch of its life."""
+"""Pictures of control: the optimum being found, where it runs each machine, and a sample path."""
 
 import numpy as np
 from matplotlib.colors import ListedColormap
@@ -11,6 +11,19 @@ from basestock.methods.simulation.path import SamplePath
 from basestock.presentation.plots import style
 
 _WORKS = "#BBDDF2"
+
+
+def closing_bounds(bounds: np.ndarray) -> Figure:
+    """`bounds[pass]` is a lower and an upper bound. The first passes may be off the scale."""
+    fig, axes = style.figure()
+    passes, (lower, upper) = np.arange(1, len(bounds) + 1), bounds.T
+    axes.fill_between(passes, lower, upper, color=style.PALE)
+    axes.plot(passes, upper, color=style.ORANGE, ls="--", label="upper bound")
+    axes.plot(passes, lower, color=style.BLUE, label="lower bound")
+    axes.set(xlabel="Pass", ylabel="Cost per unit time", ylim=(0, 3 * upper[-1]))
+    axes.set_xlim(0, len(bounds))
+    style.legend_above(fig, axes)
+    return fig
 
 
 def switching_curves(optimum: Optimum, targets: tuple[int, ...], jobs: int, backlog: int) -> Figure:
@@ -29,7 +42,7 @@ def switching_curves(optimum: Optimum, targets: tuple[int, ...], jobs: int, back
         axes.pcolormesh(net, queue, works[:, :, machine], cmap=shades, vmin=0, vmax=1)
         limit = axes.stairs(ceiling, edges, baseline=None, color=style.RED, lw=2, ls="--")
         axes.set(title=f"Machine {machine + 1}", xlabel="Net inventory", ylim=(-0.5, jobs + 0.5))
-        axes.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
+        axes.xaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 5, 10]))
         axes.grid(False)
     panels[0].set(ylabel="Jobs at machine 2")
     labels = ["the optimal policy works", "base stock stops"]
@@ -60,5 +73,5 @@ def sample_path(path: SamplePath, targets: tuple[int, ...]) -> Figure:
     machines.set(xlabel="Time", ylabel="Machine", yticks=range(1, path.stock.shape[1] + 1))
     machines.invert_yaxis()
     machines.grid(False)
-    fig.legend(loc="outside upper center", ncols=4)
+    fig.legend(loc="outside upper center", ncols=2)
     return fig

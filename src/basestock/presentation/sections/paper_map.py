@@ -25,7 +25,7 @@ class Place(NamedTuple):
 
 PLACES = (
     Place("Figure 1", "formulation", diagrams.tandem_line, "figure1.png"),
-    Place("(2.1)", "formulation", sweeps.improve_rows, "switching-curves.png"),
+    Place("(2.1)", "formulation", sweeps.improve_rows, "value-iteration.png"),
     Place("(3.2), (3.5)", "single-stage", virtual_machines.evaluate, "single-stage-readings.png"),
     Place("(3.3)", "single-stage", loops.closed_loop, "single-stage-readings.png"),
     Place("(3.4)", "single-stage", dense.solve, "single-stage-readings.png"),
@@ -42,7 +42,7 @@ PLACES = (
 
 def markdown() -> str:
     """A list and not a table, because the functions' names are too long for a narrow page."""
-    return "\n".join(
+    return "- **Section 1:** [what was known](background.md)\n" + "\n".join(
         f"- **{place.part}:** [{place.chapter.replace('-', ' ')}]({place.chapter}.ipynb); "
         f"`{place.function.__name__}` in `{_file(place.function)}`; `{place.result}`"
         for place in PLACES
