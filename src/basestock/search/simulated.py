@@ -31,8 +31,8 @@ from basestock.search.surface import Surface
 
 _DESCENT, _SELECTION, _ESTIMATE = 1, 2, 3
 # The bias that remains is nearly the same in neighbours, so they need less than an estimate does.
-_WARM_UP_SHARE = 0.5
-_ROUGH_RUN, _FINE_RUN, _SELECTION_RUN = 0.5, 2, 1  # in settling times
+_ROUGH_WARM_UP, _WARM_UP = 0.2, 0.35  # these and the runs are in settling times
+_ROUGH_RUN, _FINE_RUN, _SELECTION_RUN = 0.3, 1.5, 0.65
 _MOST_DESCENTS, _MOST_GROWTH, _SETTLING_SLACK = 4, 4, 2
 # A run length, in demands, at which the precision is typically ±1%.
 _ONE_PERCENT_RUN = 1_500
@@ -120,19 +120,18 @@ def _sharpening(
     """Ever longer runs, each with the gain worth a further round, until they suit the centre."""
     draws, settling = estimate.stream(seed, _DESCENT), settling_time(space, surface.centre)
 
-    def prices(demands: float) -> Prices:
-        warm_up = _WARM_UP_SHARE * settling
-        return simulated_prices(space, stability, draws, warm_up, demands, fill_rate)
+    def prices(warm_up: float, demands: float) -> Prices:
+        return simulated_prices(space, stability, draws, warm_up * settling, demands, fill_rate)
 
     rough = max(_ROUGH_RUN * settling, fine_run(0, precision, fill_rate) / 4)
-    yield prices(rough), precision
+    yield prices(_ROUGH_WARM_UP, rough), precision
     for descent in range(_MOST_DESCENTS):
         # Too short a warm-up flatters the policies that are slow to settle.
         needed = settling_time(space, surface.centre)
         if descent and needed <= _SETTLING_SLACK * settling:
             return
         settling = min(needed, _MOST_GROWTH * settling)
-        yield prices(fine_run(settling, precision, fill_rate)), precision / 4
+        yield prices(_WARM_UP, fine_run(settling, precision, fill_rate)), precision / 4
 
 
 def _approach(
@@ -168,7 +167,7 @@ def _select(
 ) -> tuple[Levels, float]:
     """The winner, and its estimated saving on the centre."""
     settling, batches = settling_time(space, centre), itertools.count()
-    lengths = _WARM_UP_SHARE * settling, max(_SELECTION_RUN * settling, estimate.SHORTEST_RUN)
+    lengths = _WARM_UP * settling, max(_SELECTION_RUN * settling, estimate.SHORTEST_RUN)
 
     def sample(alive: np.ndarray) -> np.ndarray:
         progress.note(f"selecting among {len(alive)}")

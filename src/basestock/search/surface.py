@@ -5,6 +5,7 @@ up and down, fits a quadratic to all that is known nearby, and tries that surfac
 A round takes about two evaluations a level, however far it moves.
 """
 
+import itertools
 import math
 from collections.abc import Callable, Sequence
 
@@ -50,7 +51,13 @@ class Surface:
             self._strides[moving] /= np.sqrt(bends.clip(1 / 2, 4))
             self._strides = self._strides.clip(1, max(1, max(self.centre) / 4))
             if after > before * (1 - tolerance) and not were_too_long:
-                break
+                # A gate that is too high never shuts, and on that plateau no slope leads down.
+                is_flat = np.array(around[::2]) < before * (1 + _BEND / 8)
+                far = [space.shifted(self.centre, i, -_LONGEST_MOVE * steps[i]) for i in moving]
+                far = [self.centre, *itertools.compress(far, is_flat)]
+                lowest, self.centre = min(zip(self._scores(far), far, strict=True))
+                if lowest > after * (1 - tolerance):
+                    break
         return self.centre
 
     def _scores(self, points: Sequence[Levels]) -> list[float]:
