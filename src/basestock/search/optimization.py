@@ -62,10 +62,16 @@ def optimize(
     evaluation.check_options(method, seed, precision, reading)
     with progress.task("Searching"):
         check_goal(line, fill_rate)
-        space = planning.space_for(line, policy, method)
-        result, proof, evaluations = _best_levels(
-            space, method, fill_rate, seed, precision, reading
-        )
+        if policy == "weighted":
+            from basestock.search.weighted import best_weighted  # its kernels are slow to load
+
+            found = best_weighted(
+                line, method=method, fill_rate=fill_rate, seed=seed, precision=precision
+            )
+        else:
+            space = planning.space_for(line, policy, method)
+            found = _best_levels(space, method, fill_rate, seed, precision, reading)
+    result, proof, evaluations = found
     return SearchResult(**vars(result), proof=proof, evaluations=evaluations)
 
 
@@ -73,6 +79,14 @@ def estimated_seconds(
     line: Line, policy: str, *, fill_rate: float | None, precision: float
 ) -> float:
     """Roughly how long `optimize` takes with the method `auto`; see `planning`."""
+    if policy == "weighted":
+        from basestock.search import weighted
+
+        # It also searches classical base stock, and its winner takes as long to estimate.
+        rival = Space(line, "classical-base-stock")
+        start = planning.first_guess(rival, fill_rate)
+        own = weighted.estimated_seconds(line, precision)
+        return own + planning.seconds(rival, start, "simulation", fill_rate, precision)
     space = planning.space_for(line, policy, "auto")
     guess = planning.first_guess(space, fill_rate)
     method = planning.automatic_method(space, guess, fill_rate)

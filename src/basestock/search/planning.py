@@ -33,8 +33,6 @@ _HALF_WIDTH_IN_A_SETTLING_TIME = 0.02
 
 
 def space_for(line: Line, kind: str, method: str) -> Space:
-    if kind == "weighted":
-        raise TooLargeError("policy: weighted has no search of its weights; use base-stock")
     space = Space(line, kind, thorough=method not in ("approximation", "refined"))
     if space.size > MAX_SEARCHED_LEVELS:
         raise TooLargeError(

@@ -36,6 +36,7 @@ _ROUGH_RUN, _FINE_RUN, _SELECTION_RUN = 0.3, 1.5, 0.65
 _MOST_DESCENTS, _MOST_GROWTH, _SETTLING_SLACK = 4, 4, 2
 # A run length, in demands, at which the precision is typically ±1%.
 _ONE_PERCENT_RUN = 1_500
+_LOSS_PER_NOISE, _MOST_LENGTHENING = 6, 60
 _MOST_PRICES, _NEAR_ODDS = 6, 0.1
 _FLOOD_PER_LEVEL = 25
 
@@ -124,14 +125,21 @@ def _sharpening(
         return simulated_prices(space, stability, draws, warm_up * settling, demands, fill_rate)
 
     rough = max(_ROUGH_RUN * settling, fine_run(0, precision, fill_rate) / 4)
-    yield prices(_ROUGH_WARM_UP, rough), precision
+    yield (first := prices(_ROUGH_WARM_UP, rough)), precision
+    steady = rough * _lengthening(first.stable(surface.centre), precision)
     for descent in range(_MOST_DESCENTS):
         # Too short a warm-up flatters the policies that are slow to settle.
         needed = settling_time(space, surface.centre)
         if descent and needed <= _SETTLING_SLACK * settling:
             return
         settling = min(needed, _MOST_GROWTH * settling)
-        yield prices(_WARM_UP, fine_run(settling, precision, fill_rate)), precision / 4
+        yield prices(_WARM_UP, max(fine_run(settling, precision, fill_rate), steady)), precision / 4
+
+
+def _lengthening(result: Result, precision: float) -> float:
+    """Noise moves the cheapest levels, at a loss that goes as the square of the half-width."""
+    noise = ((result.half_width or 0) / (result.cost or 1)) ** 2
+    return min(_LOSS_PER_NOISE * noise / precision, _MOST_LENGTHENING)
 
 
 def _approach(
