@@ -1,5 +1,7 @@
 """The best kanban, classical base-stock and net CONWIP policies on each example."""
 
+from basestock.methods.evaluation import evaluate
+from basestock.model.results import Result
 from basestock.paper.long_studies.store import Study
 from basestock.paper.published import ALL_EXAMPLES, example
 from basestock.paper.rows import Row
@@ -7,12 +9,16 @@ from basestock.search.optimization import optimize
 
 RIVALS = ("kanban", "classical-base-stock", "net-conwip")
 PRECISION = 0.002
+_SHORT_LINE = 3  # machines, up to which the winner's exact cost is cheap
 
 
 def best_rivals(number: int) -> Row:
     row: Row = {"example": number}
+    line = example(number)
     for kind in RIVALS:
-        found = optimize(example(number), kind, precision=PRECISION)
+        found: Result = optimize(line, kind, precision=PRECISION)
+        if found.method != "exact" and line.machines <= _SHORT_LINE:
+            found = evaluate(line, found.targets, kind, method="exact")
         for field in ("targets", "cost", "half_width", "wip_cost", "method"):
             row[f"{kind}_{field}".replace("-", "_")] = getattr(found, field)
     return row
