@@ -14,7 +14,7 @@ policy costs at least min(h)·(1 - ρ_1)·T1, which leaves finitely many to look
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
-from itertools import accumulate
+from itertools import accumulate, chain
 from typing import NamedTuple
 
 import numpy as np
@@ -113,14 +113,12 @@ class _Corners:
         self._terms: dict[Levels, np.ndarray] = {}
 
     def simulate(self, corners: Iterable[Levels]) -> None:
-        policies = [Policy(levels, self._kind) for levels in set(corners) - self._terms.keys()]
-        for runs in batched_runs(self._line, policies, self._seed):
-            means = runs.warm_up(self._warm_up).advance(self._demands).means()
-            for policy, rows in zip(runs.policies, means * self._line.demand_rate, strict=True):
-                machines = self._line.machines
-                self._terms[policy.targets] = cost_terms(
-                    self._line, rows[:machines], rows[machines]
-                )
+        line, new = self._line, sorted(set(corners) - self._terms.keys())
+        batches = batched_runs(line, [Policy(levels, self._kind) for levels in new], self._seed)
+        means = (runs.warm_up(self._warm_up).advance(self._demands).means() for runs in batches)
+        for levels, stays in zip(new, chain.from_iterable(means), strict=True):
+            amounts = stays * line.demand_rate
+            self._terms[levels] = cost_terms(line, amounts[: line.machines], amounts[line.machines])
 
     def is_dearer(self, box: Box, claimed: Levels) -> bool:
         bound = np.minimum(self._terms[box.lowest], self._terms[box.highest]).sum(axis=0)

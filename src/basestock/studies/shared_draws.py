@@ -13,7 +13,7 @@ from basestock.methods.simulation import estimate
 from basestock.methods.simulation.runs import Runs, half_width
 from basestock.methods.simulation.settling import warm_up_demands
 from basestock.model.line import Line
-from basestock.model.policy import Gate, Policy, gates
+from basestock.model.policy import Gate, Policy, Rule, gates
 from basestock.model.results import Result
 from basestock.model.rules import GateRule
 from basestock.search.descent import descend
@@ -63,7 +63,7 @@ class SharedDraws:
 
         def evaluate(policies: Sequence[Policy]) -> list[Result | None]:
             moving = [policy for policy in policies if _lets_jobs_through(space.line, policy)]
-            results: dict[Policy, Result] = {}
+            results: dict[Rule, Result] = {}
             for runs in batched_runs(space.line, moving, self._seeds[_SEARCH]):
                 runs.warm_up(self._warm_up).advance(self._demands)
                 results.update(zip(runs.policies, runs.results(), strict=True))
@@ -78,7 +78,7 @@ class SharedDraws:
         starts = [(classical[0] + room, *classical) for room in (1, 3, 6, 12, 24)]
         return self.best(CappedSpace(line), *starts, *([(papers[0], *papers)] if papers else []))
 
-    def costs(self, line: Line, policy: Any) -> np.ndarray:
+    def costs(self, line: Line, policy: Rule) -> np.ndarray:
         """[replication], on fresh draws that played no part in a search."""
         runs = Runs(line, [policy], self._seeds[_PRICING]).warm_up(self._warm_up)
         return runs.advance(_PRICING_RUN * self._demands).costs()[0]

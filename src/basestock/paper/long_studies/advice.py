@@ -49,7 +49,7 @@ def trial(number: int) -> Row:
     if line.stages[0] > 1:
         row |= _misjudged(draws, line, best, base)
     if len(line.stages) > 1 + (line.stages[0] == 1):
-        merged = dataclasses.replace(line, stages=[line.machines])
+        merged = dataclasses.replace(line, stages=(line.machines,))
         row |= excess("one_stage", _best_costs(draws, merged, "base-stock"), base)
     return row
 
@@ -59,7 +59,7 @@ def bottleneck_last(line: Line) -> Line:
     order = list(range(line.machines))
     slowest = int(np.argmax(line.mean_times))
     order[slowest], order[-1] = order[-1], order[slowest]
-    times, scv = ([values[i] for i in order] for values in (line.mean_times, line.scv))
+    times, scv = (tuple(values[i] for i in order) for values in (line.mean_times, line.scv))
     return dataclasses.replace(line, mean_times=times, scv=scv)
 
 
