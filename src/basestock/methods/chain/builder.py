@@ -260,7 +260,7 @@ def _arrive(
     oracle: Oracle,
     graph: Graph,
     work: _Work,
-    event: int,
+    event: np.uint32,
     rate: float,
     kind: int,
 ) -> None:

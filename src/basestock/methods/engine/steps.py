@@ -56,7 +56,7 @@ def net_inventory(effects: Effects, counts: np.ndarray) -> float:
 
 
 @branching_step
-def finishing(effects: Effects, route: int, net: float, is_dropped: bool) -> int:
+def finishing(effects: Effects, route: int, net: float, is_dropped: bool) -> np.uint32:
     """The number of this event, at this net inventory. That of a start is the machine's."""
     is_matched = net * effects.net_change[route] < 0
     outcome = DROPPED if is_dropped else MATCHED * is_matched
@@ -64,7 +64,7 @@ def finishing(effects: Effects, route: int, net: float, is_dropped: bool) -> int
 
 
 @branching_step
-def happen(effects: Effects, event: int, counts: np.ndarray, ready: np.ndarray) -> None:
+def happen(effects: Effects, event: np.uint32, counts: np.ndarray, ready: np.ndarray) -> None:
     keep_loops_rolled()
     if len(effects.square):
         _add_squares(effects, event, counts)
@@ -96,7 +96,7 @@ def _add(effects: Effects, entry: int, counts: np.ndarray, first: int, k: int) -
 
 
 @branching_step
-def _add_squares(effects: Effects, event: int, counts: np.ndarray) -> None:
+def _add_squares(effects: Effects, event: np.uint32, counts: np.ndarray) -> None:
     keep_loops_rolled()
     for entry in range(effects.first_squared[event], effects.first_squared[event + 1]):
         buffer, jobs = effects.squared[entry], effects.squared_change[entry]
