@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from basestock.model.line import Line
 from basestock.model.results import Capacity, Result, SearchResult
-from basestock.presentation import labels
+from basestock.presentation import card, labels
 from basestock.presentation.labels import amount
 
 if TYPE_CHECKING:
@@ -22,6 +22,8 @@ def policy(line: Line, result: Result, most: Capacity) -> str:
     capacity = {"Capacity": f"{rate} ({standing}): the most that the policy lets the line make"}
     blocks = [_block(line, heading | _parts(line, result) | capacity)]
     if isinstance(result, SearchResult):
+        if result.policy and result.policy.kind == "weighted":
+            blocks.append(card.text(line, result.policy))
         blocks.append(textwrap.fill(result.proof, _PAGE_WIDTH))
     return "\n\n".join(blocks)
 

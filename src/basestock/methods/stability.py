@@ -16,6 +16,7 @@ from basestock.methods.markov import policies
 from basestock.methods.markov.chain import STABILITY_MARGIN, check_keeps_up
 from basestock.methods.markov.solver import closed_loop
 from basestock.methods.simulation.runs import Runs, half_width
+from basestock.methods.simulation.shortfall import warn_if_wide
 from basestock.model.errors import TooLargeError, UnstablePolicyError
 from basestock.model.events import has_phases, working_times
 from basestock.model.line import Line, completion_times, extensions
@@ -57,6 +58,7 @@ def capacity(line: Line, rule: Rule, seed: np.random.SeedSequence, precision: fl
     while True:
         rates = 1 / runs.advance(runs.demands or length).cycle_times()[0]
         if half_width(rates) <= precision * rates.mean() or not _may_go_on(runs):
+            warn_if_wide("the capacity", half_width(rates) / (rates.mean() or 1), precision)
             most = line.demand_rate / line.load
             return Capacity(min(float(rates.mean()), most), half_width(rates))
 

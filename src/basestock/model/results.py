@@ -37,6 +37,7 @@ class Result:
             Little's law; with assembly, on the slowest branch. None if nothing is made.
         mean_wait: Mean wait of a customer who is served, those served at once included. None if
             nobody is.
+        reached_precision: False if a simulation met its limit of work first.
     """
 
     method: str
@@ -54,6 +55,7 @@ class Result:
     utilization: tuple[float, ...] = field(default=(), kw_only=True)
     mean_flow_time: float | None = field(default=None, kw_only=True)
     mean_wait: float | None = field(default=None, kw_only=True)
+    reached_precision: bool = field(default=True, kw_only=True)
 
     @property
     def holding_cost(self) -> float:

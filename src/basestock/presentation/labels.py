@@ -50,6 +50,7 @@ def _last_place(lower: float, upper: float) -> int:
 def cost(result: Result) -> str:
     """The cost, and how far to trust it."""
     confidence = "" if result.half_width is None else ", 95% interval"
+    confidence += "" if result.reached_precision else ", short of the precision asked for"
     return f"{interval(result.cost, result.half_width)} ({STANDING[result.method]}{confidence})"
 
 

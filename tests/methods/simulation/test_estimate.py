@@ -80,6 +80,7 @@ def test_a_run_that_hits_its_budget_says_how_wide_it_is(monkeypatch, caplog):
     reached = f"±{100 * result.half_width / result.cost:.3g}%, not the ±0.001% asked for"
     assert result.half_width > 1e-3 * result.cost
     assert f"the cost is known to {reached}" in caplog.text
+    assert not result.to_dict()["reached_precision"]
 
 
 def test_so_does_one_whose_fill_rate_is_too_wide(monkeypatch, caplog):

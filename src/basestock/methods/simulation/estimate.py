@@ -1,5 +1,6 @@
 """The simulated cost of one policy, run until its interval is as narrow as asked."""
 
+import dataclasses
 import numbers
 
 import numpy as np
@@ -61,11 +62,12 @@ def evaluate(
         assert result.half_width is not None and result.fill_rate_half_width is not None
         reached = result.half_width / (result.cost or 1)
         too_wide = max(reached / precision, result.fill_rate_half_width / fill_rate_half_width)
-        if (too_wide <= 1 and runs.demands >= shortest) or runs.demands >= longest:
+        is_done = bool(too_wide <= 1 and runs.demands >= shortest)
+        if is_done or runs.demands >= longest:
             warn_if_wide("the cost", reached, precision)
             warn_if_wide("the fill rate", result.fill_rate_half_width, fill_rate_half_width)
             warn_if_short(runs.demands, shortest)
-            return result
+            return dataclasses.replace(result, reached_precision=is_done)
         progress.note(f"±{reached:.2%} so far, of ±{precision:.2%}")
         # Aim past the target: stopping the moment an interval looks narrow would favour flukes.
         wanted = max(1.3 * runs.demands * too_wide**2, shortest)
