@@ -3,6 +3,7 @@ root: book/introduction
 parts:
   - caption: The model
     chapters:
+      - file: book/background
       - file: book/formulation
       - file: book/policies
       - file: book/explorer
@@ -20,12 +21,16 @@ parts:
   - caption: The verdict
     chapters:
       - file: book/scorecard
+      - file: book/true-best
       - file: book/differences
+      - file: book/check
   - caption: Beyond the paper
     chapters:
       - file: book/unsolved
       - file: book/refined
+      - file: book/regret
       - file: book/rivals
+      - file: book/advice
       - file: book/own-line
       - file: book/conclusions
   - caption: Reference
@@ -37,6 +42,7 @@ parts:
     chapters:
       - file: docs/command-line
       - file: docs/line-file
+      - file: docs/spreadsheets
       - file: docs/python
       - file: docs/publishing
       - file: docs/architecture
