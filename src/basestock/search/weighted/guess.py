@@ -14,7 +14,7 @@ from basestock.search.weighted.rules import valid
 
 POINTS = 1.0
 _STOCK_SHARE = 0.85
-_HIGHEST_LOAD_WITH_LOSSES = 0.85
+HIGHEST_LOAD_WITH_LOSSES = 0.85
 
 
 def loads(line: Line) -> np.ndarray:
@@ -22,7 +22,7 @@ def loads(line: Line) -> np.ndarray:
     own = np.array(occupied_times(line)) * line.demand_rate
     if line.max_backorders is None:
         return own
-    return own * min(1, _HIGHEST_LOAD_WITH_LOSSES / line.load)
+    return own * min(1, HIGHEST_LOAD_WITH_LOSSES / line.load)
 
 
 def natural_queues(line: Line) -> np.ndarray:

@@ -79,7 +79,7 @@ class _Search:
             if count and (history[-3:] == rule).all():
                 break
         self._task.detail = "pricing"
-        return self._against_classical(self._finished(rule))
+        return self._against_classical(self._finished(rule, self._effort.tie))
 
     def proof(self, result: Result) -> str:
         goal = "cost"
@@ -116,25 +116,22 @@ class _Search:
         self._task.best = rules.as_policy(rule)
         return rule
 
-    def _finished(self, rule: np.ndarray) -> Result:
+    def _finished(self, rule: np.ndarray, tie: float) -> Result:
         """With a fill rate, each miss corrects the trials, and asks more of the next rule."""
-        effort = self._effort
-        for repair in itertools.count():
-            lowered = polish.lower_idle_targets(
-                self.trials, rule, effort.round_demands / 6, effort.tie
-            )
-            result = self._price(self._show(lowered), caution=0.01 * 2**repair)
+        demands, repair = self._effort.round_demands / 6, 0
+        while True:
+            lowered = polish.lower_idle_targets(self.trials, rule, demands, tie)
+            result = self._price(self._show(lowered), caution=min(0.002 * 3**repair, 0.5))
             if self._meets_goal(result):
                 return result
-            rule = self._improved(rule)
-            if repair >= _MOST_REPAIRS:
+            rule, repair = self._improved(rule), repair + 1
+            if repair > _MOST_REPAIRS:
                 rule = rules.raised(self.line, rule, 0.05 * (repair - _MOST_REPAIRS))
-        raise AssertionError("unreachable")
 
     def _meets_goal(self, result: Result) -> bool:
         return result.fill_rate - (result.fill_rate_half_width or 0) >= (self.fill_rate or -1)
 
-    def _price(self, rule: np.ndarray, caution: float = 0.005) -> Result:
+    def _price(self, rule: np.ndarray, caution: float = 0.002) -> Result:
         """`caution` is a share of the unfilled demand, by which to understate its fill rate."""
         line, policy, result = self.line, rules.as_policy(rule), None
         if self._method == "exact":
@@ -163,11 +160,13 @@ class _Search:
             return result
         closer = self._classical(result.method, self._precision)
         rival = rival if closer is None else closer
-        if result.method != "exact" and self._saving(rules.as_rule(result.policy), rival) >= 0:
+        is_cheaper = self._saving(rules.as_rule(result.policy), rival) >= 0
+        if is_cheaper and result.method != "exact":
             return result
-        other = self._finished(rival)
-        is_exact = result.method == other.method == "exact"
-        return result if is_exact and self._cost(result) <= self._cost(other) else other
+        other = self._finished(rival, tie=0.0)
+        if result.method == other.method == "exact":
+            is_cheaper = self._cost(result) <= self._cost(other)
+        return result if is_cheaper else other
 
     def _classical(self, method: str, precision: float) -> np.ndarray | None:
         from basestock.search.optimization import optimize  # which imports this package

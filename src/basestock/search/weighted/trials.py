@@ -28,9 +28,12 @@ def relaxation(line: Line) -> float:
 def warm_up_demands(line: Line) -> float:
     """Time to build the stock, or a backlog that only lost sales limit, and then to forget."""
     to_move = guess.plain_targets(line).max() + line.machines
-    if line.load > 0.85 and line.max_backorders:
-        to_move += line.max_backorders / max(abs(1 - line.load), line.max_backorders**-1.0) / 5
-    return _RELAXATION_TIMES * relaxation(line) + 3 * to_move / (1 - guess.loads(line).max())
+    demands = _RELAXATION_TIMES * relaxation(line) + 3 * to_move / (1 - guess.loads(line).max())
+    if line.max_backorders and line.load > guess.HIGHEST_LOAD_WITH_LOSSES:
+        drift = max(abs(1 - line.load), 1 / line.max_backorders)
+        backlog = line.max_backorders if line.load > 1 else min(line.max_backorders, 5 / drift)
+        demands += 4 * backlog / drift
+    return float(demands)
 
 
 def run_lengths(line: Line, batches: int, demands: float) -> tuple[int, float, float]:

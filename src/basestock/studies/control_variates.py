@@ -1,0 +1,51 @@
+"""A simulated cost, sharpened by a second policy whose exact result is known.
+
+Both policies run on the same draws. Where the second one's queues come out above their known means,
+the draws were unlucky, and a regression takes that luck out of the first one's cost.
+"""
+
+import numpy as np
+from scipy.special import stdtrit
+
+from basestock.methods.simulation import estimate
+from basestock.methods.simulation.runs import Runs
+from basestock.methods.simulation.settling import warm_up_demands
+from basestock.methods.stability import policy_load
+from basestock.model.line import Line
+from basestock.model.options import DEFAULT_SEED
+from basestock.model.policy import Policy
+from basestock.model.results import Result
+
+_CONTROLLED = 7  # a stream of draws that no search uses
+_WARM_UPS_PER_BATCH = 8
+_FEWEST_BATCHES, _MOST_DEMANDS = 4, 2e6  # in each replication
+
+
+def controlled_cost(
+    line: Line, policy: Policy, control: Result, precision: float, seed: int = DEFAULT_SEED
+) -> tuple[float, float]:
+    """The cost and its 95% half-width, which is `precision` of it unless that takes too long."""
+    assert control.policy and control.method == "exact"
+    rules = policy, control.policy
+    warm_up = max(warm_up_demands(line, rule, policy_load(line, rule)) for rule in rules)
+    ours, theirs = (Runs(line, [rule], estimate.stream(seed, _CONTROLLED)) for rule in rules)
+    known = np.array([*control.mean_inventory, control.mean_backorders])
+    costs, luck, length = [], [], _WARM_UPS_PER_BATCH * warm_up
+    while True:
+        for runs in (ours, theirs):
+            runs.warm_up(0 if costs else warm_up).advance(length)
+        costs.append(ours.costs()[0])
+        luck.append(theirs.means()[0, :-1].T * line.demand_rate - known)
+        cost, half_width = _intercept(np.concatenate(costs), np.concatenate(luck))
+        is_done = half_width <= precision * cost or len(costs) * length >= _MOST_DEMANDS
+        if is_done and len(costs) >= _FEWEST_BATCHES:
+            return cost, half_width
+
+
+def _intercept(values: np.ndarray, regressors: np.ndarray) -> tuple[float, float]:
+    """Of a least-squares fit, with its 95% half-width."""
+    design = np.column_stack([np.ones(len(values)), regressors])
+    inverse = np.linalg.pinv(design, rcond=1e-8)
+    fit, freedom = inverse @ values, len(values) - design.shape[1]
+    variance = np.sum((values - design @ fit) ** 2) / freedom * np.sum(inverse[0] ** 2)
+    return float(fit[0]), float(stdtrit(freedom, 0.975) * np.sqrt(variance))
