@@ -1,12 +1,13 @@
 import dataclasses
-import itertools
 import math
 
 import pytest
 
-from basestock import InputError, Line, UnstablePolicyError, evaluate, example, optimize
+from basestock import InputError, Line, evaluate, example, optimize
 from basestock.search.pricing import with_room
 from basestock.search.space import Space
+
+from .exhaustive import every_result
 
 SMALL_LINES = [
     Line([2, 3], [1, 3], 5, 5),
@@ -15,20 +16,6 @@ SMALL_LINES = [
     Line([2, 2, 1], [1, 2, 5], 8, 4, stages=[1, 2]),
     Line([2, 3], [1, 2], 4, 5, scv=[2, 0.5]),
 ]
-
-
-def every_result(line, kind, highest, method="exact"):
-    """Exhaustive search: each stable policy with no level above `highest`."""
-    if kind == "kanban":
-        box = itertools.product(range(1, highest + 1), repeat=line.machines)
-    else:
-        count = 1 if "conwip" in kind else len(line.stages) + 1
-        box = itertools.combinations_with_replacement(range(highest, -1, -1), count)
-    for levels in box:
-        try:
-            yield evaluate(line, levels, kind, method=method)
-        except UnstablePolicyError:
-            continue
 
 
 @pytest.mark.parametrize("line", SMALL_LINES)

@@ -10,7 +10,7 @@ import numpy as np
 from basestock.compiled.threads import workers_for
 from basestock.methods.simulation import estimate
 from basestock.methods.simulation.draws import CHUNK
-from basestock.methods.simulation.runs import Runs
+from basestock.methods.simulation.runs import Runs, steps_per_demand
 from basestock.model.line import Line
 from basestock.model.policy import Policy
 
@@ -41,7 +41,7 @@ def simulate(
     """What `read` finds for each policy, after a warm-up and a run of these lengths."""
     if not policies:
         return []
-    steps = (warm_up + demands) * Runs(line, policies[:1], seed).steps_per_demand
+    steps = (warm_up + demands) * steps_per_demand(line, policies[:1])
     estimate.check_settles(steps, _MOST_STEPS)
     workers = min(len(policies), workers_for(int(steps * len(policies) / _STEPS_PER_STATE)))
     size = min(_BATCH, -(-len(policies) // workers))

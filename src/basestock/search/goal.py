@@ -30,13 +30,17 @@ def check_goal(line: Line, fill_rate: float | None) -> None:
         )
     check_holding_costs(line)
     if line.load > 1 and fill_rate >= (most := _highest_fill_rate(line)):
-        within_reach = math.floor(100 * _WITHIN_REACH * most) / 100
-        cures = [f"ask for {within_reach:g} or less"] * (within_reach > 0)
+        cures = [f"ask for {within_reach(line):g} or less"] * (within_reach(line) > 0)
         cures += ["lower max_backorders"] * bool(line.max_backorders and fill_rate < 1 / line.load)
         raise InputError(
             f"fill rate: at a load of {line.load:.4g} the line fills about {most:.1%} of demand "
             f"from stock when it runs flat out; {', or '.join([*cures, 'add capacity'])}"
         )
+
+
+def within_reach(line: Line) -> float:
+    """A round fill rate that an overloaded line can meet."""
+    return math.floor(100 * _WITHIN_REACH * _highest_fill_rate(line)) / 100
 
 
 @functools.lru_cache(maxsize=16)

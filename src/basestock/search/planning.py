@@ -6,20 +6,17 @@ several times out, but never depend on the clock.
 
 import math
 
-import numpy as np
-
 from basestock.methods import evaluation, product_form
 from basestock.methods.approximation.partition import partition
 from basestock.methods.markov import policies
 from basestock.methods.simulation import estimate
-from basestock.methods.simulation.events import Events
-from basestock.methods.simulation.runs import Runs
+from basestock.methods.simulation.runs import steps_per_demand
+from basestock.methods.simulation.settling import warm_up_demands
 from basestock.model.errors import TooLargeError
 from basestock.model.events import has_phases
 from basestock.model.line import Line
 from basestock.search import simulated
 from basestock.search.descent import first_step
-from basestock.search.pricing import settling_time, with_room
 from basestock.search.space import Levels, Space
 
 MAX_SEARCHED_LEVELS = 21
@@ -28,7 +25,7 @@ _AUTO_EXACT_STATES = 200_000
 _GENERAL_CHAIN_SHARE = 0.25  # of those; a search there has only a guess to start from
 _SECONDS_PER_FLOOR_STATE = 5e-5
 _MOST_COUNTED_STATES = 50_000  # the general chain is counted by building it
-_SECONDS_PER_STEP = {False: 0.6e-9, True: 2e-9}  # by whether the event simulator takes it
+_SECONDS_PER_STEP = 1.3e-9
 _HALF_WIDTH_IN_A_SETTLING_TIME = 0.02
 
 
@@ -69,7 +66,7 @@ def seconds(
     space: Space, start: Levels, method: str, fill_rate: float | None, precision: float
 ) -> float:
     if method == "simulation":
-        return _simulated_seconds(space, with_room(space, start), fill_rate, precision)
+        return _simulated_seconds(space, start, fill_rate, precision)
     line = space.line
     if method == "exact":
         if not has_phases(line):
@@ -94,10 +91,12 @@ def _evaluations(space: Space, start: Levels, fill_rate: float | None) -> int:
 def _simulated_seconds(
     space: Space, start: Levels, fill_rate: float | None, precision: float
 ) -> float:
-    runs = Runs(space.line, [space.policy(start)], np.random.SeedSequence(0))
-    settling = 2 * settling_time(space, start)  # the best levels leave less room than the start
-    run = settling / 2 + simulated.fine_run(settling, precision, fill_rate)
+    line, policy = space.line, space.policy(start)
+    # Good levels use about half of the line's spare capacity.
+    load = (1 + line.load) / 2 if line.max_backorders is None else line.load
+    settling, per_demand = warm_up_demands(line, policy, load), steps_per_demand(line, [policy])
+    run = settling / 3 + simulated.fine_run(settling, precision, fill_rate)
     search = run * (2 * space.size + 2) * (12 if fill_rate else 6)
     final = settling * max(15, 1.3 * (_HALF_WIDTH_IN_A_SETTLING_TIME / precision) ** 2)
-    steps = search * runs.steps_per_demand + min(final * runs.steps_per_demand, estimate.MAX_STEPS)
-    return steps * _SECONDS_PER_STEP[isinstance(runs.simulator, Events)]
+    steps = search * per_demand + min(final * per_demand, estimate.MAX_STEPS)
+    return steps * _SECONDS_PER_STEP

@@ -36,7 +36,7 @@ _ROUGH_RUN, _FINE_RUN, _SELECTION_RUN = 0.3, 1.5, 0.65
 _MOST_DESCENTS, _MOST_GROWTH, _SETTLING_SLACK = 4, 4, 2
 # A run length, in demands, at which the precision is typically ±1%.
 _ONE_PERCENT_RUN = 1_500
-_LOSS_PER_NOISE, _MOST_LENGTHENING = 6, 60
+_LOSS_PER_NOISE, _MOST_LENGTHENING = 10, 60
 _MOST_PRICES, _NEAR_ODDS = 6, 0.1
 _FLOOD_PER_LEVEL = 25
 
@@ -133,7 +133,7 @@ def _sharpening(
         if descent and needed <= _SETTLING_SLACK * settling:
             return
         settling = min(needed, _MOST_GROWTH * settling)
-        yield prices(_WARM_UP, max(fine_run(settling, precision, fill_rate), steady)), precision / 4
+        yield prices(_WARM_UP, max(fine_run(settling, precision, fill_rate), steady)), precision / 6
 
 
 def _lengthening(result: Result, precision: float) -> float:

@@ -6,6 +6,7 @@ from typing import Any
 
 from basestock.model.line import MAGNITUDE_RANGE, Line
 from basestock.model.results import SearchResult
+from basestock.search.goal import within_reach
 from basestock.search.optimization import optimize
 from basestock.studies import workers
 
@@ -21,7 +22,14 @@ def best_for_each(lines: Iterable[Line], **options: Any) -> list[SearchResult]:
 
 
 def best_by_fill_rate(line: Line, **options: Any) -> list[SearchResult]:
-    return workers.each(_best, [{"line": line, "fill_rate": rate} for rate in FILL_RATES], options)
+    """For each of `reachable_fill_rates`."""
+    cases = [{"line": line, "fill_rate": rate} for rate in reachable_fill_rates(line)]
+    return workers.each(_best, cases, options)
+
+
+def reachable_fill_rates(line: Line) -> tuple[float, ...]:
+    """All of `FILL_RATES`, unless the line is overloaded."""
+    return tuple(rate for rate in FILL_RATES if line.load <= 1 or rate <= within_reach(line))
 
 
 def _best(case: dict[str, Any], options: dict[str, Any]) -> SearchResult:
@@ -34,7 +42,7 @@ def with_other_demand(line: Line) -> dict[float, Line]:
         factor: dataclasses.replace(line, mean_demand_interval=interval)
         for factor in _DEMAND_FACTORS
         if _is_valid(interval := line.mean_demand_interval / factor)
-        and (factor <= 1 or line.load * factor <= _HIGHEST_LOAD)
+        and (factor <= 1 or line.max_backorders is not None or line.load * factor <= _HIGHEST_LOAD)
     }
 
 
