@@ -15,7 +15,7 @@ _SCREEN_PIXELS_PER_INCH = 100
 def take_over_matplotlib() -> None:
     """From here on even a plain `plt.show()` gives the book's style, as a PNG in the notebook."""
     shell = get_ipython()
-    if shell is not None and hasattr(shell, "kernel"):
+    if shell is not None and hasattr(shell, "kernel") and shell.display_formatter:
         shell.run_line_magic("matplotlib", "inline")
         formatters = shell.display_formatter.formatters
         for formatter in formatters.values():
