@@ -51,7 +51,16 @@ def test_a_claims_verdict_follows_the_data(record):
         found = claims([dataclasses.replace(record, paper_approximation=worse)])
         return next(claim.verdict for claim in found if "2.2%" in claim.claim)
 
-    assert [verdict_at(loss) for loss in (2, 4, 9)] == ["holds", "nearly holds", "does not hold"]
+    assert [verdict_at(loss) for loss in (0, 2, 4, 9)] == [
+        "holds",  # better than claimed
+        "holds",
+        "nearly holds",
+        "does not hold",
+    ]
+
+
+def test_the_printed_equations_with_a_cut_off_give_the_published_levels(record):
+    assert record.as_printed.levels == (7, 5)
 
 
 def test_the_reconstruction_recovers_most_of_the_published_levels():

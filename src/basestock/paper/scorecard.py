@@ -1,12 +1,13 @@
 """A verdict on every result cell of the paper's Tables 1, 2 and 4, by one rule."""
 
+import math
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 
 from basestock.paper import published
 from basestock.paper.recomputed import Priced, Recomputed
-from basestock.paper.rows import csv_text, percent_above
+from basestock.paper.rows import Row, csv_text, percent_above
 
 COST_LIMITS = (1.0, 5.0)  # percent: agrees, close
 PERCENTAGE_LIMITS = (1.0, 3.0)  # points
@@ -23,11 +24,16 @@ AS_PRINTED = "approximation, as printed"
 RECONSTRUCTED = "approximation, reconstructed"
 NUMBER_QUESTIONS = (OPTIMUM, REAL_COST, REAL_PERCENTAGE)
 QUESTIONS = (*NUMBER_QUESTIONS, BEST_LEVELS, BEST_CONWIP, AS_PRINTED, RECONSTRUCTED)
+_GRADED = ("recomputed", "difference", "verdict")
 
 
 @dataclass(frozen=True)
 class Cell:
-    """`difference` is the paper's value above ours; for levels, that of their real costs."""
+    """`difference` is the paper's value above ours; for levels, that of their real costs.
+
+    The `stage` fields grade the cell under `stage-base-stock`, and the others under `base-stock`.
+    They differ only where the line has a middle target.
+    """
 
     table: int
     example: int
@@ -39,6 +45,9 @@ class Cell:
     unit: str
     method: str
     verdict: str
+    stage_recomputed: float | tuple[int, ...] = math.nan
+    stage_difference: float = math.nan
+    stage_verdict: str = ""
 
 
 def grade(difference: float, limits: tuple[float, float]) -> str:
@@ -46,8 +55,17 @@ def grade(difference: float, limits: tuple[float, float]) -> str:
 
 
 def score(records: Iterable[Recomputed]) -> list[Cell]:
-    cells = [cell for record in records for cell in (*_numbers(record), *_levels(record))]
+    cells = [
+        replace(cell, **{f"stage_{field}": getattr(literal, field) for field in _GRADED})
+        for record in records
+        for cell, literal in zip(_cells(record), _cells(record.literal), strict=True)
+    ]
     return sorted(cells, key=lambda cell: (cell.table, cell.example))
+
+
+def literally(cells: Iterable[Cell]) -> list[Cell]:
+    """The cells with their grades under `stage-base-stock` in the place of the others."""
+    return [replace(c, **{f: getattr(c, f"stage_{f}") for f in _GRADED}) for c in cells]
 
 
 def tally(cells: Sequence[Cell]) -> dict[str, dict[str, int]]:
@@ -60,6 +78,17 @@ def tally(cells: Sequence[Cell]) -> dict[str, dict[str, int]]:
     }
 
 
+def summary(cells: Sequence[Cell]) -> list[Row]:
+    """`tally` as rows, under both policies."""
+    names, literal = ("agree_or_same", "close_or_equivalent", "differ"), tally(literally(cells))
+    return [
+        {"question": question[0].upper() + question[1:], "cells": sum(counts.values())}
+        | dict(zip(names, counts.values(), strict=True))
+        | {f"stage_{name}": n for name, n in zip(names, literal[question].values(), strict=True)}
+        for question, counts in tally(cells).items()
+    ]
+
+
 def as_csv(cells: Sequence[Cell]) -> str:
     return csv_text([asdict(cell) for cell in cells])
 
@@ -70,6 +99,10 @@ def verdicts_of(question: str) -> tuple[str, ...]:
 
 def _table(record: Recomputed) -> int:
     return 2 if record.number in published.SOLVED_IN_PAPER else 4
+
+
+def _cells(record: Recomputed) -> list[Cell]:
+    return [*_numbers(record), *_levels(record)]
 
 
 def _numbers(record: Recomputed) -> Iterator[Cell]:

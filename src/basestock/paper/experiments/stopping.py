@@ -15,9 +15,6 @@ from basestock.model.options import DEFAULT_SEED
 from basestock.model.policy import Policy, Rule, gates
 from basestock.model.results import Result, price
 from basestock.model.rules import Gate, GateRule, demanded, shipped
-from basestock.paper import published
-from basestock.paper.recomputed import Recomputed
-from basestock.paper.rows import Row, percent_above
 from basestock.search.descent import descend
 from basestock.search.pricing import Prices, settling_time
 from basestock.search.space import Levels, Space
@@ -96,21 +93,3 @@ def simulated_best(line: Line, rule: RuleOf, start: Levels) -> Levels:
         return simulated(line, rule, levels, SEARCH_DEMANDS, seed, warm_up).results()
 
     return descend(Prices(space, results), start, step=1)
-
-
-def gaps(record: Recomputed) -> list[Row]:
-    """The published costs of a one-stage example, above the exact ones under each reading."""
-    line, printed = published.example(record.number), published.published_costs(record.number)
-    rows = []
-    for name, levels in (("best", record.paper_best), ("approx", record.paper_approximation)):
-        chain = policy_chain(line, Policy(levels.levels))
-        chain.speed[:, :, -1] = False
-        solved = solver.solve(chain, dense_states=0)
-        stopped = price(line, None, "exact", solved.inventory(chain.floor), solved.backorders, 0)
-        rows.append(
-            {
-                "last_machine": percent_above(printed[name], levels.cost),
-                "whole_stage": percent_above(printed[name], stopped.cost),
-            }
-        )
-    return rows

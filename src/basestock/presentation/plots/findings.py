@@ -13,14 +13,13 @@ def verdict(cells: pd.DataFrame, above_optimum: pd.DataFrame) -> Figure:
     fig, (ranking, digits) = style.figure(6.2, rows=2, sharex=True, height_ratios=[3, 2])
     names = {
         "best_pct": "best base stock",
-        "approx_pct": "the paper's approximate levels",
+        "approx_pct": "approximation",
         "conwip_pct": "best CONWIP",
     }
     draw_by_example(ranking, above_optimum, names, "Cost above the optimum, %")
     ranking.set(title="The policies: how near the optimum is each?", xlabel="")
-    ranking.margins(y=0.16)
     ranking.set_ylim(bottom=0)
-    ranking.legend(loc="upper center", ncols=3, columnspacing=1, handletextpad=0.1)
+    style.legend_above(fig, ranking)
     costs = cells[cells["question"].isin([OPTIMUM, REAL_COST])]
     draw_by_example(digits, costs, {"difference": ""}, "Printed above true, %", bands=True)
     digits.set(title="The figures: how far off is each printed cost?")

@@ -6,12 +6,12 @@ import pandas as pd
 
 from basestock.paper import published, scorecard
 from basestock.paper.claims import TABLE_4, column_mean
-from basestock.paper.experiments import stopping
+from basestock.paper.experiments import stopping_evidence
+from basestock.paper.experiments.stopping_evidence import GOODS, LAST_MACHINE, MIDDLE, WHOLE_STAGE
 from basestock.paper.published import SOLVED_IN_PAPER
 from basestock.paper.recomputed import Recomputed
 from basestock.paper.rows import percent_above
 from basestock.presentation import tables
-from basestock.studies import workers
 
 _ROUNDING = 0.2  # points that rounding three printed percentages can account for
 
@@ -39,15 +39,28 @@ def in_the_paper(records: Sequence[Recomputed]) -> pd.DataFrame:
 
 
 def _which_machines_stop(records: Sequence[Recomputed]) -> list[_Entry]:
-    solved = [record for record in records if record.number in SOLVED_IN_PAPER]
-    if not solved:
-        return []
-    gaps = tables.of(workers.each(stopping.gaps, solved)).abs().mean()
-    evidence = (
-        f"Table 2's base-stock costs are off by {gaps['last_machine']:.1f}% on average under this "
-        f"reading, and by {gaps['whole_stage']:.1f}% if the whole stage stops"
-    )
-    return [("Section 2 says a stage stops at its target", "Only its last machine stops", evidence)]
+    fits = {
+        (row["target"], row["stops"]): row
+        for row in tables.fit_by_reading(stopping_evidence.evidence(records)).to_dict("records")
+    }
+    entries = []
+    if (GOODS, LAST_MACHINE) in fits:
+        last, stage = (fits[GOODS, stops]["gap_size"] for stops in (LAST_MACHINE, WHOLE_STAGE))
+        point = "Page 5 stops the last stage at the finished-goods target; (3.2), its last machine"
+        evidence = (
+            f"Table 2's base-stock costs are off by {last:.1f}% on average under this reading, "
+            f"and by {stage:.1f}% if the whole stage stops"
+        )
+        entries.append((point, "Only the last machine stops", evidence))
+    if (MIDDLE, LAST_MACHINE) in fits:
+        last, stage = (fits[MIDDLE, stops]["regret"] for stops in (LAST_MACHINE, WHOLE_STAGE))
+        point = "Page 5 has a stage's machines work until a middle target is reached"
+        evidence = (
+            f"Table 4's best levels cost {stage:.1f}% more than ours on average under this "
+            f"reading, and {last:.1f}% more if only the stage's last machine stops"
+        )
+        entries.append((point, "The whole stage stops, and started jobs are finished", evidence))
+    return entries
 
 
 def _approximation(records: Sequence[Recomputed]) -> _Entry:

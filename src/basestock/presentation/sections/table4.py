@@ -23,9 +23,14 @@ _SERIES = {
 
 
 def show(chapter: Chapter, results: pd.DataFrame, part: str) -> None:
-    """`results` is from `tables.policies`."""
+    """`results` is from `tables.policies`. All is saved; a middle target is shown literally."""
     name = f"table4-{part}"
-    chapter.table(results, name, "**Table 4: the best base stock.** Exact costs.", show=_BEST)
+    chapter.table(results, name, None)
+    literal = results.filter(regex="^stage_")
+    reading = "" if literal.empty else " The middle target stops its whole stage."
+    results = results.assign(**{c.removeprefix("stage_"): literal[c] for c in literal.columns})
+    caption = f"**Table 4: the best base stock.** Exact costs.{reading}"
+    chapter.table(results, None, caption, show=_BEST)
     chapter.say(_summary(results))
     for policy, title in (("approx", "the approximation"), ("conwip", "the best CONWIP")):
         headings = tables.comparison_headings(policy)
@@ -34,7 +39,7 @@ def show(chapter: Chapter, results: pd.DataFrame, part: str) -> None:
             "levels against the paper's best, and ours against ours."
         )
         formats = {column: ".1f" for column in headings if column.endswith("pct")}
-        chapter.table(results, name, caption, formats, headings, folded=True)
+        chapter.table(results, None, caption, formats, headings, folded=True)
     chapter.figure(
         charts.by_example(results, _SERIES, "Above the best base stock, %"),
         name,
@@ -49,6 +54,7 @@ def _summary(results: pd.DataFrame) -> str:
     same = sum(results["paper_best_levels"] == results["best_levels"])
     return (
         f"The printed costs are between {gap.min():+.1f}% and {gap.max():+.1f}% from the exact "
-        f"cost of the same levels. Those levels are the true best in {same} of {len(results)} "
-        f"rows. They cost {regret.mean():.1f}% more on average, and {regret.max():.1f}% at most."
+        f"cost of the same levels. Those levels are the same as ours in {same} of "
+        f"{len(results)} rows. They cost {regret.mean():.1f}% more on average, and "
+        f"{regret.max():.1f}% at most."
     )

@@ -7,7 +7,13 @@ from basestock.presentation.tables.extended import (
     rivals,
 )
 from basestock.presentation.tables.general import cost_curves, of, results, stored
-from basestock.presentation.tables.graded import entry, noise_by_design, scorecard_parts, tally
+from basestock.presentation.tables.graded import (
+    entry,
+    fit_by_reading,
+    noise_by_design,
+    scorecard_parts,
+    tally,
+)
 from basestock.presentation.tables.reproduced import (
     LINE_HEADINGS,
     comparison_headings,
@@ -23,6 +29,7 @@ __all__ = [
     "comparison_headings",
     "cost_curves",
     "entry",
+    "fit_by_reading",
     "lines",
     "noise_by_design",
     "of",

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 import pandas as pd
 
 from basestock.paper import scorecard
+from basestock.paper.rows import Row
 from basestock.paper.scorecard import Cell
 
 _PERCENTAGES = {
@@ -17,13 +18,7 @@ _PERCENTAGES = {
 
 
 def tally(cells: Sequence[Cell]) -> pd.DataFrame:
-    return pd.DataFrame(
-        [
-            (question[0].upper() + question[1:], sum(counts.values()), *counts.values())
-            for question, counts in scorecard.tally(cells).items()
-        ],
-        columns=["question", "cells", "agree_or_same", "close_or_equivalent", "differ"],
-    )
+    return pd.DataFrame(scorecard.summary(cells))
 
 
 def scorecard_parts(cells: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
@@ -37,6 +32,32 @@ def scorecard_parts(cells: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
 def entry(value: float | tuple[int, ...]) -> str:
     """A cell of the scorecard, which holds levels or a number."""
     return ", ".join(map(str, value)) if isinstance(value, tuple) else f"{value:.2f}"
+
+
+def fit_by_reading(evidence: Sequence[Row]) -> pd.DataFrame:
+    """Means over the examples of `stopping_evidence.evidence`, whose runs are independent."""
+    rows = []
+    for target, stops in dict.fromkeys((row["target"], row["stops"]) for row in evidence):
+        group = pd.DataFrame(evidence).query("target == @target and stops == @stops")
+        gaps = pd.concat([group["best_gap_pct"], group["approx_gap_pct"]])
+        rows.append(
+            {
+                "target": target,
+                "stops": stops,
+                "examples": len(group),
+                "gap": gaps.mean(),
+                "gap_deviation": gaps.std(),
+                "gap_size": gaps.abs().mean(),
+                "regret": group["regret_pct"].mean(),
+                "worst_regret": group["regret_pct"].max(),
+                "excess": group["excess"].mean(),
+            }
+            | {
+                name: (group[name] ** 2).sum() ** 0.5 / len(group)
+                for name in ("gap_half_width", "regret_half_width")
+            }
+        )
+    return pd.DataFrame(rows)
 
 
 def noise_by_design(picks: pd.DataFrame) -> pd.DataFrame:
