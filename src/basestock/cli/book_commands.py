@@ -3,13 +3,11 @@
 import importlib
 import json
 import logging
-import math
-from dataclasses import asdict
 from pathlib import Path
 
 import click
 
-from basestock.cli import options, reports
+from basestock.cli import options
 from basestock.paper.long_studies.catalogue import study_modules
 from basestock.paper.published import select_examples
 
@@ -35,27 +33,20 @@ def reproduce(out: Path | None, examples: str, seed: int, precision: float) -> N
 @options.examples
 @options.as_json
 def verify(examples: str, as_json: bool) -> int:
-    """Recompute the scorecard, and compare it with the book's.
+    """Recompute the paper's tables, and compare them with the book's result files.
 
-    Exits with 1 if the two differ. A disagreement with the paper is a finding, not a failure.
+    It lists the files that it compared, and exits with 1 if a value differs. A disagreement with
+    the paper is a finding, not a failure.
     """
     chosen = select_examples(examples)
-    from basestock.paper import scorecard, verification
+    from basestock.cli import verify_report
+    from basestock.paper import verification
 
     run = verification.verify(chosen)
-    tally = scorecard.tally(run.cells)
-    if as_json:
-        cells = [{key: _finite(value) for key, value in asdict(c).items()} for c in run.cells]
-        report = {"ok": not run.drift, "examples": chosen, "drift": run.drift, "summary": tally}
-        click.echo(json.dumps(report | {"cells": cells}))
-    else:
-        click.echo(reports.verification(tally, len(run.cells), run.drift))
+    click.echo(
+        json.dumps(verify_report.as_json(run, chosen)) if as_json else verify_report.as_text(run)
+    )
     return DRIFTED if run.drift else 0
-
-
-def _finite(value: object) -> object:
-    """JSON has no infinity, which is the cost of unstable levels."""
-    return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
 @click.command()

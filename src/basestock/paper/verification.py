@@ -1,84 +1,145 @@
-"""Recompute the scorecard, and compare it with the one that ships with the book."""
+"""Recompute the paper's tables, and compare them with the result files that ship with the book."""
 
-import csv
-import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
-from basestock.model.errors import InputError
-from basestock.paper import scorecard
-from basestock.paper.recomputed import recompute
-from basestock.paper.rows import csv_cell
+from basestock.paper import comparison, scorecard, table_rows
+from basestock.paper.comparison import BOUNDED, EQUAL, EXACT, Tolerance, ToleranceOf
+from basestock.paper.long_studies import digests, rechecks
+from basestock.paper.published import ALL_EXAMPLES, ERLANG, MULTI_STAGE, SOLVED_IN_PAPER
+from basestock.paper.recomputed import Recomputed, recompute
+from basestock.paper.rows import Row
 from basestock.paper.scorecard import Cell
-from basestock.paper.storage import RESULTS, is_book, project_root, shipped_root
+from basestock.paper.storage import RESULTS, STORED, is_book, project_root, shipped_root
 from basestock.studies import workers
 
-# Rounding on another processor can stop the MDP one grid earlier or later. Exact costs are
-# stored to six digits.
-_BOUNDED_TOLERANCE = 5e-4
-_EXACT_TOLERANCE = 2e-5
 
-_Key = tuple[str, str, str]
-_KEY = ("example", "column", "question")
+@dataclass(frozen=True)
+class Compared:
+    """One check of one file. `check` is `recomputed`, `repriced`, `recounted` or `digest`."""
+
+    file: str
+    check: str
+    rows: int
 
 
 @dataclass(frozen=True)
 class Verification:
     cells: list[Cell]
     drift: list[str]  # a line for each stored value that the run did not reproduce
+    compared: list[Compared]
+    not_compared: list[str]  # the other CSV files among the results
+
+
+def _by_name(row: Row, column: str) -> Tolerance:
+    """For the tables whose columns say what they hold."""
+    if column.startswith("paper_") and "paper_best_levels" in row:
+        return Tolerance(EQUAL)
+    above_optimum = column.removeprefix("real_") in ("best_pct", "approx_pct", "conwip_pct")
+    is_bounded = above_optimum and row["example"] in SOLVED_IN_PAPER
+    return Tolerance(BOUNDED if is_bounded else EXACT, column.endswith("_pct"))
+
+
+def _of_optimum(row: Row, column: str) -> Tolerance:
+    return Tolerance(EQUAL) if column == "paper_cost" else rechecks.optimum_tolerance(row, column)
+
+
+def _of_cell(row: Row, column: str) -> Tolerance:
+    if column == "published":
+        return Tolerance(EQUAL)
+    is_percentage = column.endswith("difference") or row["unit"] == "points"
+    return Tolerance(BOUNDED if "bounded" in row["method"] else EXACT, is_percentage)
+
+
+def _line(record: Recomputed) -> Row:
+    return table_rows.line(record.number)
+
+
+def _optimum(record: Recomputed) -> Row:
+    """The chapter adds the bounds in words, rounded by less than the tolerance."""
+    row = table_rows.optimal_cost(record)
+    return row | {"bounds": (row["lower"], "to", row["upper"])}
+
+
+@dataclass(frozen=True)
+class _Table:
+    name: str
+    examples: Sequence[int]
+    row: Callable[[Recomputed], Row]
+    tolerance: ToleranceOf = _by_name
+
+
+# A chapter's table with a row for each example needs only a line here to be verified.
+TABLES = (
+    _Table("table1-lines.csv", SOLVED_IN_PAPER, _line),
+    _Table("table1.csv", SOLVED_IN_PAPER, _optimum, _of_optimum),
+    _Table("table2.csv", SOLVED_IN_PAPER, table_rows.policies),
+    _Table("table3-multi-stage.csv", MULTI_STAGE, _line),
+    _Table("table3-erlang.csv", ERLANG, _line),
+    _Table("table4-multi-stage.csv", MULTI_STAGE, table_rows.policies),
+    _Table("table4-erlang.csv", ERLANG, table_rows.policies),
+)
+_CELL_KEY = ("example", "column", "question")
+
+_Finding = tuple[Compared, list[str]]
 
 
 def verify(examples: Sequence[int]) -> Verification:
     """Compare with the book at or above the working directory; failing that, the installed one."""
     root = project_root() if is_book(project_root()) else shipped_root()
-    stored = _read(root / RESULTS / "scorecard.csv")
-    cells = scorecard.score(workers.afresh(recompute, examples))
-    drift = [line for cell in cells for line in _drift(cell, stored.pop(_key(cell), None))]
-    drift += [
-        f"{_name(key)}: stored, but not computed" for key in stored if int(key[0]) in examples
-    ]
-    return Verification(cells, drift)
+    results = root / RESULTS
+    comparison.read(results / "scorecard.csv", _CELL_KEY)  # refuse before the long part
+    of_studies = list(_studies(root, examples))
+    records = list(workers.afresh(recompute, examples))
+    cells = scorecard.score(records)
+    findings = [*_tables(results, records), *_scorecard(results, cells), *of_studies]
+    compared = [check for check, _ in findings]
+    files = [*results.glob("*.csv"), *(root / STORED).glob("*.csv")]
+    others = {path.relative_to(results).as_posix() for path in files} - {c.file for c in compared}
+    drift = [f"{check.file}, {line}" for check, lines in findings for line in lines]
+    return Verification(cells, drift, compared, sorted(others))
 
 
-def _read(path: Path) -> dict[_Key, dict[str, str]]:
-    try:
-        rows = csv.DictReader(path.read_text("utf-8-sig").splitlines(), restval="")
-        return {(str(int(row["example"])), row["column"], row["question"]): row for row in rows}
-    except (OSError, ValueError, KeyError, csv.Error):
-        raise InputError(
-            "book/results/scorecard.csv: missing or damaged; restore it, or run basestock reproduce"
-        ) from None
+def _tables(results: Path, records: Sequence[Recomputed]) -> Iterator[_Finding]:
+    for table in TABLES:
+        if rows := [table.row(record) for record in records if record.number in table.examples]:
+            stored = _beside(rows, comparison.read(results / table.name, ["example"]))
+            rows = [rechecks.on_stored_grid(row, stored) for row in rows]
+            drift = comparison.differences(rows, stored, ["example"], table.tolerance)
+            yield Compared(table.name, "recomputed", len(rows)), list(drift)
 
 
-def _key(cell: Cell) -> _Key:
-    return str(cell.example), cell.column, cell.question
+def _scorecard(results: Path, cells: Sequence[Cell]) -> Iterator[_Finding]:
+    rows = [asdict(cell) for cell in cells]
+    stored = comparison.read(results / "scorecard.csv", _CELL_KEY)
+    drift = comparison.differences(rows, _beside(rows, stored), _CELL_KEY, _of_cell)
+    yield Compared("scorecard.csv", "recomputed", len(rows)), list(drift)
+
+    counts = scorecard.summary([Cell(**{f: row.get(f, "") for f in rows[0]}) for row in stored])
+    summary = comparison.read(results / "scorecard-summary.csv", ["question"])
+    drift = comparison.differences(counts, summary, ["question"], _by_name)
+    yield Compared("scorecard-summary.csv", "recounted", len(counts)), list(drift)
 
 
-def _name(key: _Key) -> str:
-    return "example {}, {} ({})".format(*key)
+def _beside(rows: Sequence[Row], stored: Sequence[Row]) -> list[Row]:
+    """The stored rows of the same examples, and any whose example does not exist."""
+    unchosen = set(map(str, ALL_EXAMPLES)) - {str(row["example"]) for row in rows}
+    return [row for row in stored if row["example"] not in unchosen]
 
 
-def _drift(cell: Cell, stored: dict[str, str] | None) -> Iterator[str]:
-    name = f"Table {cell.table}, {_name(_key(cell))}"
-    if stored is None:
-        yield f"{name}: computed, but not stored"
-        return
-    for field, value in asdict(cell).items():
-        if field not in _KEY and not _agrees(cell, field, stored.get(field, "")):
-            yield f"{name}: {field} is {csv_cell(value)}, stored {stored.get(field)!r:.40}"
-
-
-def _agrees(cell: Cell, field: str, stored: str) -> bool:
-    value = getattr(cell, field)
-    if not isinstance(value, float):
-        return csv_cell(value) == stored
-    tolerance = _BOUNDED_TOLERANCE if "bounded" in cell.method else _EXACT_TOLERANCE
-    is_percentage = field == "difference" or cell.unit == "points"
-    # A percentage is a ratio of costs, so the tolerance applies to that ratio.
-    offset = 100 if is_percentage else 0
-    try:
-        relative = 0 if field == "published" else tolerance
-        return math.isclose(offset + value, offset + float(stored), rel_tol=relative)
-    except ValueError:
-        return False
+def _studies(root: Path, examples: Sequence[int]) -> Iterator[_Finding]:
+    sealed = {path.stem for path in (root / STORED).glob(f"*{digests.SUFFIX}")}
+    for name in sorted(sealed | rechecks.RECHECKS.keys()):
+        path, file = root / STORED / f"{name}.csv", f"stored/{name}.csv"
+        stored = comparison.read(path)
+        yield Compared(file, "digest", len(stored)), list(digests.differences(path, stored))
+        if recheck := rechecks.RECHECKS.get(name):
+            # A changed row has been named already, and its levels might take hours to price.
+            written = digests.read(path)
+            intact = {written.get(str(number)) for number in examples}
+            chosen = [row for row in stored if digests.of(row) in intact]
+            drifts = [d for d in workers.afresh(recheck.differences, chosen) if d is not None]
+            if drifts:
+                drift = [line for lines in drifts for line in lines]
+                yield Compared(file, recheck.check, len(drifts)), drift

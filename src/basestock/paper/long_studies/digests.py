@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
 from basestock.paper.rows import Row, csv_cell
@@ -29,3 +29,13 @@ def record(table: Path, rows: Mapping[int, Row]) -> None:
     digests = read(table) | {str(case): of(row) for case, row in rows.items()}
     cases = sorted(digests, key=lambda case: (len(case), case))
     write_atomically(table.with_suffix(SUFFIX), "".join(f"{c} {digests[c]}\n" for c in cases))
+
+
+def differences(table: Path, rows: Sequence[Row]) -> Iterator[str]:
+    """A line for each row that was changed, added, repeated or lost since its study wrote it."""
+    waiting = read(table)
+    for row in rows:
+        column, case = next(iter(row.items()))
+        if waiting.pop(case, None) != of(row):
+            yield f"{column} {repr(case)[1:-1]}: the row is not one that the study wrote"
+    yield from (f"case {repr(case)[1:-1]}: the study's row is missing" for case in waiting)
