@@ -18,7 +18,7 @@ from basestock.model.results import Result
 
 _CONTROLLED = 7  # a stream of draws that no search uses
 _WARM_UPS_PER_BATCH = 8
-_FEWEST_BATCHES, _MOST_DEMANDS = 4, 2e6  # in each replication
+_FEWEST_BATCHES, _MOST_DEMANDS = 4, 1e6  # in each replication
 
 
 def controlled_cost(

@@ -1,7 +1,5 @@
 """The best weighted rule on each example, beside the best base stock and the optimum."""
 
-import time
-
 from basestock.model.line import Line
 from basestock.model.options import DEFAULT_PRECISION, DEFAULT_SEED
 from basestock.model.policy import Policy
@@ -14,15 +12,20 @@ from basestock.search.weighted import best_weighted
 from basestock.studies.control_variates import controlled_cost
 
 HALF_WIDTH = 6e-4  # relative; a gap of 0.3% must stand clear of it
+_ROUGHLY = 0.1  # for the estimate that the study replaces
 
 
 def search_row(line: Line, control: Result | None = None) -> Row:
     """The search with its defaults. A winner that it simulates is simulated again, more finely."""
-    start = time.process_time()
     result, _, evaluations = best_weighted(
-        line, method="auto", fill_rate=None, seed=DEFAULT_SEED, precision=DEFAULT_PRECISION
+        line,
+        method="auto",
+        fill_rate=None,
+        seed=DEFAULT_SEED,
+        precision=DEFAULT_PRECISION,
+        final_precision=_ROUGHLY,
     )
-    seconds, policy = time.process_time() - start, result.policy
+    policy = result.policy
     assert policy
     cost, half_width = result.cost, None
     if result.method != "exact":
@@ -36,7 +39,6 @@ def search_row(line: Line, control: Result | None = None) -> Row:
         "half_width": half_width,
         "method": result.method,
         "evaluations": evaluations,
-        "seconds": round(seconds, 1),
     }
 
 

@@ -1,4 +1,4 @@
-"""The coarse search: CMA-ES, from the closed-form guess, with fresh draws in each generation.
+"""The coarse search: CMA-ES, from the line's loads and costs, with fresh draws in each generation.
 
 It needs only the order of its candidates, so steps and flat stretches in the cost do not stop it.
 """
@@ -27,7 +27,7 @@ def run_shares(generations: int) -> np.ndarray:
 
 
 def evolve(trials: Trials, attempt: int, generations: int, demands: float) -> np.ndarray:
-    """The centre of the last generations, and the best of each."""
+    """The last centre, the mean of the last few, and the best of each generation, latest first."""
     line = trials.line
     random = np.random.default_rng(estimate.stream(trials.seed, _EVOLUTION, attempt))
     start, targets = (
@@ -51,7 +51,7 @@ def evolve(trials: Trials, attempt: int, generations: int, demands: float) -> np
 
 
 def _rules(line: Line, targets: np.ndarray, points: np.ndarray) -> np.ndarray:
-    """The origin is the guess, and a unit is a sizeable step in any direction.
+    """At the origin a natural queue scores 0.6 extra points. A unit is a sizeable step.
 
     Weights move by factors until they are small, and then can reach 0.
     """

@@ -1,9 +1,4 @@
-r"""A weighted rule in closed form, from the line's loads and costs.
-
-If nothing held it back, buffer j would hold some qⱼ jobs on average. Its weight 1/qⱼ² makes a queue
-of that length count one point more than its jobs. A target covers the queues on its machine's path,
-their extra points, and a newsvendor's safety stock against the slowest machine there.
-"""
+"""What a line's loads and costs say about its weighted rule, with no search."""
 
 import math
 
@@ -12,8 +7,8 @@ import numpy as np
 from basestock.model.line import Line, completion_times, layout_of, occupied_times, servers_of
 from basestock.search.weighted.rules import valid
 
-POINTS = 1.0
 _STOCK_SHARE = 0.85
+_WEIGHT_SHARE = 0.1  # fitted on random lines, other than those of the stored study
 HIGHEST_LOAD_WITH_LOSSES = 0.85
 
 
@@ -40,7 +35,7 @@ def later_buffers(line: Line) -> np.ndarray:
 
 
 def plain_targets(line: Line, fill_rate: float | None = None) -> np.ndarray:
-    """Before the extra points, and unrounded."""
+    """Most of the natural queues on each machine's path, and of a newsvendor's safety stock."""
     load, queues, scvs = loads(line), natural_queues(line), np.array(completion_times(line)[1])
     shortage_cost = line.backorder_cost + line.lost_sale_cost * line.demand_rate / 2
     if fill_rate:
@@ -53,9 +48,14 @@ def plain_targets(line: Line, fill_rate: float | None = None) -> np.ndarray:
     return np.array(targets)
 
 
-def first_rule(line: Line, fill_rate: float | None = None) -> np.ndarray:
-    points = np.full(line.machines - 1, POINTS)
-    return valid(line, with_points(line, plain_targets(line, fill_rate), points, points))
+def closed_form(line: Line, fill_rate: float | None = None) -> np.ndarray:
+    """A machine with spare capacity can refill its queue quickly, so it should keep that short."""
+    load, rule = loads(line), np.zeros((line.machines, 3))
+    rule[:, 0] = plain_targets(line, fill_rate) + 0.5
+    for machine, path in enumerate(layout_of(line).paths):
+        if load[machine] < load[list(path)].max():
+            rule[machine, 1:] = _WEIGHT_SHARE * (1 / load[machine] - 1) ** 2
+    return valid(line, rule)
 
 
 def with_points(

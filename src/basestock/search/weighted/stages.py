@@ -27,11 +27,18 @@ _MOST_REPAIRS = 6
 
 
 def best_weighted(
-    line: Line, *, method: str, fill_rate: float | None, seed: int, precision: float
+    line: Line,
+    *,
+    method: str,
+    fill_rate: float | None,
+    seed: int,
+    precision: float,
+    final_precision: float | None = None,
 ) -> tuple[Result, str, int]:
     """The winner, what is proven of it, and the number of rules compared.
 
-    The search always simulates. `method` says how the winner is priced.
+    The search always simulates. `method` says how the winner is priced; if that is by simulation,
+    `final_precision` can replace `precision` there.
     """
     if method in ("approximation", "refined"):
         raise InputError(
@@ -48,6 +55,7 @@ def best_weighted(
     progress.warn_if_long(seconds, "raise --precision (0.01 is ±1%)")
     with progress.task("Weights") as task, _pool() as pool, threads.single_threaded_blas():
         search = _Search(Trials(line, fill_rate, seed, pool), method, precision, task)
+        search.final_precision = final_precision or precision
         result = search.run()
     return result, search.proof(result), search.trials.evaluations
 
@@ -66,7 +74,7 @@ class _Search:
         self.trials, self.line, self.fill_rate = trials, trials.line, trials.fill_rate
         self._method, self._precision, self._task = method, precision, task
         self._effort, self._estimates = effort_for(self.line, precision), itertools.count()
-        self._has_classical = False
+        self.final_precision, self._has_classical = precision, False
 
     def run(self) -> Result:
         rule = self._evolved()
@@ -97,7 +105,7 @@ class _Search:
 
     def _evolved(self) -> np.ndarray:
         effort = self._effort
-        self._show(guess.first_rule(self.line, self.fill_rate))
+        self._show(guess.closed_form(self.line, self.fill_rate))
         fields = []
         for attempt in range(effort.starts):
             found = evolution.evolve(
@@ -142,7 +150,7 @@ class _Search:
         if result is None:
             draws = estimate.stream(self.trials.seed, _ESTIMATE, next(self._estimates))
             width = min(self._precision, (1 - self.fill_rate) / 20) if self.fill_rate else 1.0
-            result = estimate.evaluate(line, policy, draws, self._precision, width)
+            result = estimate.evaluate(line, policy, draws, self.final_precision, width)
         if self.fill_rate:
             margin = 1.5 * (result.fill_rate_half_width or 0) + caution * (1 - self.fill_rate)
             self.trials.anchor(rule, max(0.0, result.fill_rate - margin))
@@ -158,7 +166,7 @@ class _Search:
         self._has_classical = True
         if self._saving(rules.as_rule(result.policy), rival) > _CLOSE:
             return result
-        closer = self._classical(result.method, self._precision)
+        closer = self._classical(self._method, self._precision)
         rival = rival if closer is None else closer
         is_cheaper = self._saving(rules.as_rule(result.policy), rival) >= 0
         if is_cheaper and result.method != "exact":

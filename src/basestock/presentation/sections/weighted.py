@@ -1,0 +1,110 @@
+"""The weighted rule's stored studies as tables and sentences, and the live trials beside them."""
+
+import dataclasses
+from collections.abc import Iterable, Sequence
+
+import pandas as pd
+
+from basestock.methods.evaluation import evaluate
+from basestock.methods.mdp.solver import solve_mdp
+from basestock.methods.simulation import estimate
+from basestock.methods.simulation.runs import Runs, half_width
+from basestock.model.policy import Policy
+from basestock.paper.long_studies.weighted import policy_of
+from basestock.paper.published import ERLANG, example
+from basestock.paper.recomputed import exact_cost
+from basestock.paper.rows import Row, percent_above
+from basestock.presentation import tables
+from basestock.search.weighted import guess, rules
+from basestock.search.weighted.trials import warm_up_demands
+
+_GUESS_WARM_UPS = 2  # the length of a replication
+_TOLERANCE = 2e-3  # of the optimum under another demand
+
+
+def on_the_examples(examples: Iterable[int] | None = None) -> pd.DataFrame:
+    """On Erlang lines the optimum sees the phases, so the gap there is to its lower bound."""
+    frame = tables.stored("weighted", examples).reset_index(drop=True)
+    frame["is_erlang"] = frame["example"].isin(ERLANG)
+    floor = frame["optimal_cost"].mask(frame["is_erlang"], frame["lower"])
+    return frame.assign(
+        weighted_pct=percent_above(frame["cost"], floor),
+        base_stock_pct=percent_above(frame["base_stock_cost"], floor),
+        saving_pct=-percent_above(frame["cost"], frame["base_stock_cost"]),
+    )
+
+
+def on_random_lines() -> pd.DataFrame:
+    frame = tables.stored("weighted-lines")
+    return frame.assign(
+        weighted_pct=percent_above(frame["cost"], frame["optimal_cost"]),
+        above_lower_pct=percent_above(frame["cost"], frame["lower"]),
+    )
+
+
+def summary(lines: pd.DataFrame) -> pd.DataFrame:
+    """Of random lines, by kind."""
+    groups = {f"{count} machines": rows for count, rows in lines.groupby("machines")}
+    groups |= {
+        "Cost of WIP jumps": lines[lines["has_jumps"]],
+        "Load below 70%": lines[lines["load"] < 0.7],
+        "All": lines,
+    }
+    gaps = {name: rows["weighted_pct"] for name, rows in groups.items()}
+    return pd.DataFrame(
+        [(name, len(gap), gap.mean(), gap.quantile(0.95), gap.max()) for name, gap in gaps.items()],
+        columns=["lines", "count", "mean_pct", "p95_pct", "worst_pct"],
+    )
+
+
+def sentences() -> str:
+    """For the openings of the book and the README."""
+    examples, lines = on_the_examples(), on_random_lines()["weighted_pct"]
+    solved = examples[~examples["is_erlang"]]
+    return (
+        "A *weighted* rule, in which a long queue counts for more than its jobs, closes nearly all "
+        f"of the gap and still fits on a card. On the paper's {len(solved)} exponential examples "
+        f"it costs {solved['weighted_pct'].mean():.2f}% more than the optimum on average, and "
+        f"{solved['weighted_pct'].max():.2f}% at worst, where the best base stock averages "
+        f"{solved['base_stock_pct'].mean():.1f}%. On {len(lines)} random lines it averages "
+        f"{lines.mean():.2f}%."
+    )
+
+
+def stored_policy(number: int) -> Policy:
+    return policy_of(on_the_examples([number]).to_dict("records")[0])
+
+
+def guesses(stored: pd.DataFrame, seed: int) -> pd.DataFrame:
+    """The closed-form rule's cost, from its simulated excess over the best rule on common draws."""
+    rows = []
+    for row in stored.to_dict("records"):
+        line = example(row["example"])
+        first, warm_up = rules.as_policy(guess.closed_form(line)), warm_up_demands(line)
+        runs = Runs(line, [first, policy_of(row)], estimate.stream(seed, row["example"]))
+        ours, best = runs.warm_up(warm_up).advance(_GUESS_WARM_UPS * warm_up).costs()
+        excess = (100 + row["weighted_pct"]) * (ours - best) / row["cost"]
+        rows.append((row["weighted_pct"] + excess.mean(), half_width(excess)))
+    return stored.join(pd.DataFrame(rows, stored.index, ["guess_pct", "guess_half_width"]))
+
+
+def under_other_demand(stored: pd.DataFrame, factors: Sequence[float]) -> pd.DataFrame:
+    """Each rule as it stands, above the optimum for the demand rate that really comes."""
+    rows: list[Row] = []
+    for row in stored.to_dict("records"):
+        planned = example(row["example"])
+        for factor in factors:
+            interval = planned.mean_demand_interval / factor
+            line = dataclasses.replace(planned, mean_demand_interval=interval)
+            optimum = solve_mdp(line, tolerance=_TOLERANCE).cost
+            base_stock = exact_cost(line, row["base_stock_targets"], "base-stock")
+            weighted = evaluate(line, policy_of(row), method="exact").cost
+            rows.append(
+                {
+                    "example": row["example"],
+                    "demand": factor,
+                    "base_stock_pct": percent_above(base_stock, optimum),
+                    "weighted_pct": percent_above(weighted, optimum),
+                }
+            )
+    return pd.DataFrame(rows)
