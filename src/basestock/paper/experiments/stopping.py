@@ -50,17 +50,18 @@ def goods_stop_the_stage(line: Line, levels: Levels) -> Rule:
 def with_store(line: Line) -> Line:
     """Stage 1 ends in a machine that takes no time, so its output waits at that stage's cost."""
     first, second = line.stages
-    times, costs = list(line.mean_times), list(line.holding_costs)
-    times.insert(first, _INSTANT)
-    costs.insert(0, costs[0])
-    scv = (*line.scv[:first], 1.0, *line.scv[first:])
     return dataclasses.replace(
-        line, mean_times=times, holding_costs=costs, scv=scv, stages=(first + 1, second)
+        line,
+        mean_times=(*line.mean_times[:first], _INSTANT, *line.mean_times[first:]),
+        holding_costs=(line.holding_costs[0], *line.holding_costs),
+        scv=(*line.scv[:first], 1.0, *line.scv[first:]),
+        stages=(first + 1, second),
     )
 
 
-def pausing(line: Line, policy: Policy) -> Result:
+def pausing(line: Line, policy: Rule) -> Result:
     """Exact, of two stages: at the middle target all of stage 1 stops at once, jobs in hand."""
+    assert isinstance(policy, Policy)
     chain, first = policy_chain(line, policy), line.stages[0]
     on_hand = np.maximum(chain.base + np.arange(chain.levels), 0)
     downstream = chain.floor.stock[:, first - 1 :].sum(axis=1)[:, None] + on_hand

@@ -47,7 +47,7 @@ def _stored_levels(row: Row) -> dict[str, Levels]:
 
 def _prices(row: Row) -> Row:
     """Of the levels of each named policy, by the method that the row gives."""
-    line, fresh = published.example(int(row["example"])), {}
+    line, fresh = published.example(int(row["example"])), Row()
     for name, levels in _stored_levels(row).items():
         if (policy := name.replace("_", "-")) in POLICY_KINDS:
             method = row[f"{name}_method"]
