@@ -5,7 +5,7 @@ import logging
 
 import pytest
 
-from basestock import InputError, Line, evaluate, example, optimize
+from basestock import InputError, Line, TooLargeError, evaluate, example, optimize
 from basestock.cli import main
 from basestock.model.kinds import KINDS, Kind, target_gates
 from basestock.model.rules import Gate, demanded, shipped
@@ -135,5 +135,15 @@ def test_a_long_search_says_so_before_it_prices_anything(monkeypatch, caplog):
     assert not caplog.records
     monkeypatch.setattr(pricing.Prices, "of", lambda *_: (_ for _ in ()).throw(KeyboardInterrupt))
     with caplog.at_level(logging.WARNING), pytest.raises(KeyboardInterrupt):
-        optimize(Line([0.98] * 30, [1] * 30, 20, 1, stages=[10] * 3), method="simulation")
+        optimize(Line([0.5] * 30, [1] * 30, 20, 1, stages=[10] * 3), precision=1e-5)
     assert "--precision" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("line", "method"),
+    [(Line([0.9] * 30, [1] * 30, 20, 1), "exact"), (Line([0.9999], [1], 5, 1, scv=0), "auto")],
+)
+def test_a_search_that_is_refused_announces_no_time(line, method, caplog):
+    with pytest.raises(TooLargeError):
+        optimize(line, method=method)
+    assert not caplog.records

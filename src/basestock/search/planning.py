@@ -8,11 +8,12 @@ import math
 
 from basestock.methods import evaluation, product_form
 from basestock.methods.approximation.partition import partition
+from basestock.methods.approximation.scope import MAX_APPROXIMATED_LEVEL
 from basestock.methods.markov import policies
 from basestock.methods.simulation import estimate
 from basestock.methods.simulation.runs import steps_per_demand
 from basestock.methods.simulation.settling import warm_up_demands
-from basestock.model.errors import TooLargeError
+from basestock.model.errors import BasestockError, TooLargeError
 from basestock.model.events import has_phases
 from basestock.model.line import Line
 from basestock.search import simulated
@@ -25,6 +26,7 @@ _AUTO_EXACT_STATES = 200_000
 _GENERAL_CHAIN_SHARE = 0.25  # of those; a search there has only a guess to start from
 _SECONDS_PER_FLOOR_STATE = 5e-5
 _MOST_COUNTED_STATES = 50_000  # the general chain is counted by building it
+_MOST_FLOOR_STATES = 2e6  # more fit in no memory
 _SECONDS_PER_STEP = 1.3e-9
 _HALF_WIDTH_IN_A_SETTLING_TIME = 0.02
 
@@ -65,21 +67,39 @@ def automatic_method(space: Space, start: Levels, fill_rate: float | None) -> st
 def seconds(
     space: Space, start: Levels, method: str, fill_rate: float | None, precision: float
 ) -> float:
+    """0 for a search that its method is about to refuse."""
     if method == "simulation":
         return _simulated_seconds(space, start, fill_rate, precision)
-    line = space.line
-    if method == "exact":
-        if not has_phases(line):
-            return 0.0  # it is refused
-        work = evaluation.exact_work(line, space.policy(start), _MOST_COUNTED_STATES)
-        work = work if work < math.inf else 4 * _MOST_COUNTED_STATES
-    else:
-        gated = len(partition(line)[0]) - 1 if method == "refined" else len(line.stages)
-        levels = (start * gated if space.size == 1 else start)[:gated]
-        work = math.prod((level + 1) / k for k, level in enumerate(levels, start=1))
-        work *= evaluation.sluggishness(line, start[0])
+    work = (
+        _exact_work(space, start) if method == "exact" else _approximate_work(space, start, method)
+    )
     strides = first_step(start).bit_length()
     return _SECONDS_PER_FLOOR_STATE * work * strides * _evaluations(space, start, fill_rate)
+
+
+def _exact_work(space: Space, start: Levels) -> float:
+    line, policy = space.line, space.policy(start)
+    if not has_phases(line):
+        return 0.0
+    work = evaluation.exact_work(line, policy, _MOST_COUNTED_STATES)
+    if not policies.applies(line, policy):
+        return min(work, 4 * _MOST_COUNTED_STATES)
+    try:
+        if work > _MOST_COUNTED_STATES:
+            policies.policy_chain(line, policy)
+    except BasestockError:
+        return 0.0
+    return work
+
+
+def _approximate_work(space: Space, start: Levels, method: str) -> float:
+    line = space.line
+    if not has_phases(line) or start[0] > MAX_APPROXIMATED_LEVEL:
+        return 0.0
+    gated = len(partition(line)[0]) - 1 if method == "refined" else len(line.stages)
+    levels = (start * gated if space.size == 1 else start)[:gated]
+    states = math.prod((level + 1) / k for k, level in enumerate(levels, start=1))
+    return states * evaluation.sluggishness(line, start[0]) if states < _MOST_FLOOR_STATES else 0.0
 
 
 def _evaluations(space: Space, start: Levels, fill_rate: float | None) -> int:
@@ -95,6 +115,7 @@ def _simulated_seconds(
     # Good levels use about half of the line's spare capacity.
     load = (1 + line.load) / 2 if line.max_backorders is None else line.load
     settling, per_demand = warm_up_demands(line, policy, load), steps_per_demand(line, [policy])
+    estimate.check_settles(3 * settling * per_demand, estimate.MAX_STEPS)
     run = settling / 3 + simulated.fine_run(settling, precision, fill_rate)
     search = run * (2 * space.size + 2) * (12 if fill_rate else 6)
     final = settling * max(15, 1.3 * (_HALF_WIDTH_IN_A_SETTLING_TIME / precision) ** 2)

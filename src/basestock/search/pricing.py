@@ -16,7 +16,6 @@ from basestock.model.errors import UnstablePolicyError
 from basestock.model.line import Line
 from basestock.model.policy import MAX_LEVEL, Policy, gates
 from basestock.model.results import Result
-from basestock.search.batches import batched_runs as batched_runs
 from basestock.search.batches import simulate
 from basestock.search.space import Levels, Space
 

@@ -16,9 +16,10 @@ from basestock.model.line import Line
 from basestock.model.policy import Gate, Policy, Rule, gates
 from basestock.model.results import Result
 from basestock.model.rules import GateRule
+from basestock.search.batches import batched_runs
 from basestock.search.descent import descend
 from basestock.search.ladder import Rung, ladder
-from basestock.search.pricing import Prices, batched_runs
+from basestock.search.pricing import Prices
 from basestock.search.space import Levels, Space
 
 CLASSICAL = "classical-base-stock"
