@@ -23,6 +23,7 @@ from basestock.search.pricing import Prices, surplus
 from basestock.search.space import Levels, Space
 
 _CLEAR_GAIN = 0.03  # a share of the unfilled demand
+_ALIKE = 1e-3
 _MOST_POLICIES = 1_500
 
 
@@ -72,8 +73,7 @@ class FillRateSearch:
         """Look around the bottom, on both sides of the frontier, until it stays where it is."""
         visited: set[Levels] = set()
         while waiting := self._bounds()[1] - visited:
-            visited.add(centre := min(waiting))
-            self.prices.of(self.space.neighbours(centre, step, few=True))
+            self._visit(min(waiting), visited, step)
 
     def _flood(self) -> None:
         visited: set[Levels] = set()
@@ -89,8 +89,16 @@ class FillRateSearch:
             elif len(self.prices.results) >= limit:
                 self.is_complete = False
                 return
-            visited.add(centre)
-            self.prices.of(self.space.neighbours(centre, few=True))
+            self._visit(centre, visited, 1, is_best=centre == best)
+
+    def _visit(
+        self, centre: Levels, visited: set[Levels], step: int, is_best: bool = False
+    ) -> None:
+        """Raising a gate that hardly ever shuts leads nowhere, and would never end."""
+        own, known = self.prices.stable(centre), map(self.prices.stable, visited)
+        if is_best or not any(_are_alike(own, other) for other in known):
+            self.prices.of(self.space.neighbours(centre, step, few=True))
+        visited.add(centre)
 
     def _best(self) -> tuple[float, Levels]:
         """Of the levels that tie, the smallest."""
@@ -118,6 +126,11 @@ class FillRateSearch:
         spare = surplus(result, self._fill_rate)
         excess = odds(self._fill_rate + spare) - odds(self._fill_rate)
         return min(excess, 0.0) if spare >= 0 else max(excess, 1e-15)
+
+
+def _are_alike(one: Result, other: Result) -> bool:
+    costs, rates = (one.holding_cost, other.holding_cost), (one.fill_rate, other.fill_rate)
+    return math.isclose(*costs, rel_tol=_ALIKE) and math.isclose(*map(odds, rates), rel_tol=_ALIKE)
 
 
 def _bridge(costs: np.ndarray, excesses: np.ndarray, tolerance: float) -> tuple[float, list[int]]:

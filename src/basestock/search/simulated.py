@@ -12,6 +12,7 @@ import numpy as np
 
 from basestock import progress
 from basestock.methods.simulation import estimate
+from basestock.methods.simulation.runs import steps_per_demand
 from basestock.model.options import DEFAULT_PRECISION
 from basestock.model.results import Result
 from basestock.search import selection
@@ -36,7 +37,8 @@ _ROUGH_RUN, _FINE_RUN, _SELECTION_RUN = 0.3, 1.5, 0.65
 _MOST_DESCENTS, _MOST_GROWTH, _SETTLING_SLACK = 4, 4, 2
 # A run length, in demands, at which the precision is typically ±1%.
 _ONE_PERCENT_RUN = 1_500
-_LOSS_PER_NOISE, _MOST_LENGTHENING = 10, 60
+_LOSS_PER_NOISE = 10
+_STEADY_STEPS = 3e8  # for one policy: the most to which noise alone lengthens a run
 _MOST_PRICES, _NEAR_ODDS = 6, 0.1
 _FLOOD_PER_LEVEL = 25
 
@@ -126,7 +128,11 @@ def _sharpening(
 
     rough = max(_ROUGH_RUN * settling, fine_run(0, precision, fill_rate) / 4)
     yield (first := prices(_ROUGH_WARM_UP, rough)), precision
-    steady = rough * _lengthening(first.stable(surface.centre), precision)
+    affordable = _STEADY_STEPS / steps_per_demand(space.line, [space.policy(surface.centre)])
+    steady = min(
+        rough * _lengthening(first.stable(surface.centre), precision),
+        affordable * DEFAULT_PRECISION / precision,
+    )
     for descent in range(_MOST_DESCENTS):
         # Too short a warm-up flatters the policies that are slow to settle.
         needed = settling_time(space, surface.centre)
@@ -139,7 +145,7 @@ def _sharpening(
 def _lengthening(result: Result, precision: float) -> float:
     """Noise moves the cheapest levels, at a loss that goes as the square of the half-width."""
     noise = ((result.half_width or 0) / (result.cost or 1)) ** 2
-    return min(_LOSS_PER_NOISE * noise / precision, _MOST_LENGTHENING)
+    return _LOSS_PER_NOISE * noise / precision
 
 
 def _approach(
