@@ -1,4 +1,4 @@
-"""`optimize`, with its defaults, on long lines, on steady and busy ones, and on plants."""
+"""`optimize` on long lines, on steady and busy ones, and on plants."""
 
 import dataclasses
 import functools
@@ -41,6 +41,7 @@ class _Case:
     line: Line
     target_seconds: float
     target_bytes: float = 2e9
+    precision: float = DEFAULT_PRECISION
 
 
 def measure() -> Report:
@@ -53,7 +54,11 @@ def hard_lines() -> Report:
 
 
 def plant() -> Report:
-    report, large = _report("plant", {"20 stations": _Case(_plant(4), 60, 1e9)}), _plant(40)
+    cases = {
+        "Coarse": _Case(_plant(4), 60, 1e9, precision=2 * DEFAULT_PRECISION),
+        "Default": _Case(_plant(4), 60, 1e9),
+    }
+    report, large = _report("plant", cases), _plant(40)
     pace, peak = isolation.in_child(functools.partial(_widest_batch, large), {})
     seconds = [
         estimated_seconds(large, "base-stock", fill_rate=None, precision=precision)
@@ -98,7 +103,7 @@ def _report(part: str, cases: Mapping[str, _Case]) -> Report:
                 verdict(f"{case.target_seconds} s and {case.target_bytes / 1e9:g} GB", is_met),
             ]
         )
-        key = f"{part}-{name.lower().replace(' ', '-')}"
+        key = f"{part}-{name.lower()}"
         figures += [Figure(key, wall, "s"), Figure(f"{key}-memory", peak / 1e6, "MB")]
     return Report([table(*zip(["", *_LABELS], *columns, strict=True))], figures)
 
@@ -146,7 +151,7 @@ def _warm_up() -> None:
 def _search(case: _Case) -> Timed[SearchResult]:
     _warm_up()
     with isolation.time_limit(_MOST_CPU_SECONDS):
-        return timed(lambda: optimize(case.line))
+        return timed(lambda: optimize(case.line, precision=case.precision))
 
 
 def _check(case: _Case, found: SearchResult) -> None:

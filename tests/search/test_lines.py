@@ -103,7 +103,9 @@ def test_a_new_nested_kind_needs_only_its_entry(monkeypatch):
         return [Gate(0, shipped(line), cap), *target_gates(line, targets, demanded(line))]
 
     monkeypatch.setitem(KINDS, "capped", Kind(lambda line: len(line.stages) + 2, capped, ""))
-    assert_best(Line([1, 3], [1, 2], 4, 5), "capped", (None, 0.8))
+    assert_best(Line([1, 3], [1, 2], 4, 5), "capped", (None, 0.7))
+    # A cap that hardly ever shuts must not draw the flood up without end.
+    assert optimize(Line([1, 3], [1, 2], 4, 5), "capped", fill_rate=0.8).evaluations < 200
 
 
 @pytest.mark.parametrize("line", [example(8), LOST])
