@@ -31,7 +31,8 @@ class Task:
     best: object = None
 
     def __str__(self) -> str:
-        facts = ", ".join(filter(None, [self.detail, self.best and f"best so far {self.best}"]))
+        best = f"best so far {self.best}" if self.best else ""
+        facts = ", ".join(filter(None, [self.detail, best]))
         return f"{self.title}: {facts}" if facts else self.title
 
 

@@ -50,7 +50,7 @@ class FillRateSearch:
 
     def run(self, start: Levels, step: int = 1) -> Levels:
         share = 0.02
-        while surplus(*self.prices.of([start]), self._fill_rate) < 0:
+        while surplus(self.prices.of([start])[0], self._fill_rate) < 0:
             start, share = _raised(self.space, start, share), min(2 * share, 0.3)
         while step >= 1:
             self._sink(step)

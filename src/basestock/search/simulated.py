@@ -47,7 +47,8 @@ _cost = operator.attrgetter("cost")
 
 def least_cost(space: Space, start: Levels, seed: int, precision: float) -> tuple[Result, str, int]:
     """The winner on fresh draws, what is proven of it, and the number of policies compared."""
-    stability, surface, compared = Stability(space.line), Surface(with_room(space, start)), set()
+    stability, surface = Stability(space.line), Surface(with_room(space, start))
+    compared: set[Levels] = set()
     for prices, tolerance in _sharpening(space, stability, surface, seed, precision, None):
         centre = surface.descend(prices, _cost, tolerance)
         compared.update(prices.results)
@@ -81,7 +82,8 @@ def least_holding_cost(
     space: Space, start: Levels, seed: int, precision: float, fill_rate: float
 ) -> tuple[Result, str, int]:
     """As `least_cost`, among the policies whose fill rate's interval lies above `fill_rate`."""
-    stability, surface, compared = Stability(space.line), Surface(with_room(space, start)), set()
+    stability, surface = Stability(space.line), Surface(with_room(space, start))
+    compared: set[Levels] = set()
     line, price = space.line, 0.0
     for prices, tolerance in _sharpening(space, stability, surface, seed, precision, fill_rate):
         price = _approach(surface, prices, fill_rate, price, tolerance)
