@@ -32,7 +32,7 @@
     return policy.halfWidth ? `About ${gap}` : gap;
   }
 
-  // The paper's levels were most likely meant for the other policy, so judge them by that too.
+  // The paper's levels were probably meant for the other policy, so judge them by that too.
   function otherReading({ wholeStage }, policy) {
     const mark = wholeStage?.find(({ levels }) => String(levels) === String(policy.levels));
     if (!mark) return [];
@@ -145,7 +145,7 @@
     const element = html(
       "div",
       { class: "ex-comparison" },
-      ...heading("T₂ stops its whole stage", "What the paper most likely means"),
+      ...heading("T₂ stops its whole stage", "What the paper probably means"),
       ...(wholeStage ?? []).map((mark) => fixedRow(`whole-stage-${mark.kind}`, mark)),
       ...heading("T₂ stops the stage’s last machine", "What the surface and the animation run"),
       chosen,

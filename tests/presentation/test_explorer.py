@@ -126,7 +126,7 @@ def test_a_stored_weighted_rule_is_read_and_a_missing_one_is_left_out(tmp_path, 
     monkeypatch.chdir(tmp_path)
     stored = tmp_path / STORED / "weighted.csv"
     head = "example,targets,weights,upstream_weights,cost,half_width,method\n"
-    rows = "8,8 12 5,0.5 0.08,,19.38,,exact\n9,3 2,0.5,0,7,0.1,simulation\n"
+    rows = "8,8 12 5,0.5 0.08,0.5 0.08,19.38,,exact\n9,3 2,0.5,0,7,0.1,simulation\n"
     write_atomically(stored, head + rows)
     assert stored_rule(8) == ((8, 12, 5), (0.5, 0.08), (0.5, 0.08), 19.38, 0)
     assert stored_rule(9) == ((3, 2), (0.5,), (0,), 7, 0.1)

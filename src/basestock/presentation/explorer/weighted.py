@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from basestock.model.errors import InputError
-from basestock.paper.long_studies import store
+from basestock.paper.long_studies import store, weighted
 from basestock.paper.rows import Row
 
 
@@ -16,21 +16,16 @@ class WeightedRule(NamedTuple):
 
 
 def stored_rule(number: int) -> WeightedRule | None:
-    row = store.rows_of("weighted").get(number)
+    row = store.stored_rows(weighted.STUDY).get(number)
     try:
         return _rule(row) if row else None
-    except (KeyError, TypeError, AttributeError, ValueError):
+    except (KeyError, TypeError, AttributeError, ValueError, InputError):
         raise InputError(
             f"weighted.csv: example {number} is damaged; restore the file, or delete it"
         ) from None
 
 
 def _rule(row: Row) -> WeightedRule:
-    weights = tuple(map(float, row["weights"].split()))
-    return WeightedRule(
-        tuple(map(int, row["targets"].split())),
-        weights,
-        tuple(map(float, row["upstream_weights"].split())) or weights,
-        float(row["cost"]),
-        float(row["half_width"] or 0),
-    )
+    policy, cost = weighted.policy_of(row), float(row["cost"])
+    half_width = float(row["half_width"] or 0)
+    return WeightedRule(policy.targets, policy.weights, policy.upstream_weights, cost, half_width)
