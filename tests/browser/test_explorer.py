@@ -1,5 +1,6 @@
 """The explorer against the library, called afresh: never against the explorer's own data."""
 
+import json
 import re
 
 import pytest
@@ -127,6 +128,15 @@ def test_the_papers_levels_are_also_priced_as_the_paper_means_them(explorer, num
         expect(explorer.locator(".ex-verdict")).to_contain_text(f"whole stage: {cost:.2f}, {gap}")
     pick(explorer, 8)
     expect(explorer).not_to_contain_text("whole stage")
+
+
+def test_the_weighted_rule_that_is_described_has_the_cost_that_is_shown(explorer):
+    pick(explorer, 8)
+    note = explorer.locator(".ex-note").text_content().partition("The weighted rule")[2]
+    targets, weights, *upstream = (json.loads(f"[{x}]") for x in re.findall(r"\((.*?)\)", note))
+    options = {"weights": weights, "upstream_weights": (upstream or [weights])[0]}
+    cost = evaluate(example(8), targets, "weighted", method="exact", **options).cost
+    expect(explorer.locator("[data-mark=weighted]")).to_have_text(f"Weighted rule {cost:.2f}exact")
 
 
 def test_on_a_phone_the_sliders_stay_beside_the_animation_and_the_surface(page, explorer):
