@@ -9,6 +9,7 @@ from basestock.model.policy import POLICY_KINDS
 from basestock.paper import comparison, published
 from basestock.paper.comparison import BOUNDED, EXACT, Tolerance, ToleranceOf
 from basestock.paper.long_studies.optimal_costs import optimal_cost
+from basestock.paper.long_studies.weighted import policy_of
 from basestock.paper.recomputed import LITERAL_POLICY, exact_cost
 from basestock.paper.rows import Row, csv_cell
 from basestock.search.space import Levels
@@ -62,6 +63,13 @@ def _whole_stage_prices(row: Row) -> Row:
     return {f"{name}_cost": costs[levels] for name, levels in chosen.items()}
 
 
+def _weighted_price(row: Row) -> Row | None:
+    if row["method"] != "exact":
+        return None
+    line = published.example(int(row["example"]))
+    return {"cost": evaluate(line, policy_of(row), method="exact").cost}
+
+
 def _price_tolerance(row: Row, column: str) -> Tolerance:
     is_simulated = row.get(f"{column.removesuffix('_cost')}_method") == "simulation"
     return Tolerance(_SIMULATED if is_simulated else EXACT)
@@ -97,4 +105,5 @@ RECHECKS = {
     "optimal-costs": Recheck("recomputed", _small_optimum, optimum_tolerance),
     "rivals": Recheck("repriced", _prices, _price_tolerance),
     "whole-stage": Recheck("repriced", _whole_stage_prices, _price_tolerance),
+    "weighted": Recheck("repriced", _weighted_price, _price_tolerance),
 }

@@ -44,4 +44,10 @@ def against_the_optimum(number: int) -> Row:
     }
 
 
-STUDY = Study("weighted-lines", range(1, TEST_LINES + 1), against_the_optimum, one_by_one=True)
+def _is_within_reach(line: Line) -> bool:
+    """Otherwise the decision process needs tens of millions of states."""
+    return line.machines < 5 or line.load <= 0.85
+
+
+_CASES = [n for n in range(1, TEST_LINES + 1) if _is_within_reach(exponential_line(n))]
+STUDY = Study("weighted-lines", _CASES, against_the_optimum, one_by_one=True)

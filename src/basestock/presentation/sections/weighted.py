@@ -9,7 +9,6 @@ from basestock.methods.evaluation import evaluate
 from basestock.methods.mdp.solver import solve_mdp
 from basestock.methods.simulation import estimate
 from basestock.methods.simulation.runs import Runs, half_width
-from basestock.model.policy import Policy
 from basestock.paper.long_studies.weighted import policy_of
 from basestock.paper.published import ERLANG, example
 from basestock.paper.recomputed import exact_cost
@@ -69,10 +68,6 @@ def sentences() -> str:
         f"{solved['base_stock_pct'].mean():.1f}%. On {len(lines)} random lines it averages "
         f"{lines.mean():.2f}%."
     )
-
-
-def stored_policy(number: int) -> Policy:
-    return policy_of(on_the_examples([number]).to_dict("records")[0])
 
 
 def guesses(stored: pd.DataFrame, seed: int) -> pd.DataFrame:
