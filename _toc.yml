@@ -41,9 +41,12 @@ parts:
   - caption: Manual
     chapters:
       - file: docs/command-line
+      - file: docs/compare
+      - file: docs/weighted
       - file: docs/line-file
       - file: docs/spreadsheets
       - file: docs/python
+      - file: docs/verify
       - file: docs/publishing
       - file: docs/architecture
       - file: docs/performance

@@ -23,6 +23,8 @@ PARTS = {
     "machines": "growth:with_machines",
     "load": "growth:with_load",
     "long-line": "long_line:measure",
+    "hard-lines": "long_line:hard_lines",
+    "plant": "long_line:plant",
     "help": "start_up:help_text",
     "compiling": "start_up:compiling",
 }

@@ -77,7 +77,7 @@ def test_a_name_cannot_drive_the_terminal(files, capsys):
         ("optimize line.yaml --fill-rate 0,95", "--fill-rate"),
         ("optimize line.yaml --policy push", "--policy"),
         ("optimize line.yaml --backlog-cutoff 15", "--method approximation"),
-        ("optimize line.yaml --policy kanban --method refined", "simulation"),
+        ("optimize line.yaml --policy kanban --method refined", "use --method auto"),
         ("optimize line.yaml --seed -1", "seed"),
         ("optimize long.json --method exact", "too large"),
         ("optimize long.json --policy kanban", "at most 21"),

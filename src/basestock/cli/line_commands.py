@@ -63,16 +63,8 @@ def optimize(backlog_cutoff: int | None, as_json: bool, **choices: Any) -> None:
 @options.as_json
 def mdp(tolerance: float, as_json: bool, **choices: Any) -> None:
     """The least cost that any policy reaches."""
-    from tqdm import tqdm
-
     line = options.chosen_line(choices)
-    with tqdm(unit=" grids", disable=None, leave=False) as bar:
-
-        def progress(grid: "basestock.Grid", cost: float) -> None:
-            bar.set_postfix_str(f"{cost:.4f} with {grid}", refresh=False)
-            bar.update()
-
-        optimum = basestock.solve_mdp(line, tolerance=tolerance, progress=progress)
+    optimum = basestock.solve_mdp(line, tolerance=tolerance)
     click.echo(json.dumps(optimum.to_dict()) if as_json else reports.optimum(line, optimum))
 
 

@@ -1,7 +1,7 @@
 """What the commands print for a person."""
 
 import textwrap
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 from basestock.model.line import Line
@@ -37,17 +37,6 @@ def optimum(line: Line, best: "Optimum") -> str:
     }
     heading = {"Optimal cost": labels.bounded(best.lower, best.upper)}
     return _block(line, heading | _parts(line, best.performance) | grid)
-
-
-def verification(tally: Mapping[str, Mapping[str, int]], cells: int, drift: Sequence[str]) -> str:
-    width = max(map(len, tally))
-    lines = ["The paper against this run:"]
-    for question, counts in tally.items():
-        verdicts = "".join(f"{count:5} {verdict:<11}" for verdict, count in counts.items())
-        lines.append(f"  {question:<{width}}{verdicts}".rstrip())
-    if drift:
-        return "\n".join([*lines, "", "The book's stored results have drifted:", *drift])
-    return "\n".join([*lines, "", f"All {cells} cells match the results stored with the book."])
 
 
 def _parts(line: Line, result: Result) -> dict[str, str]:

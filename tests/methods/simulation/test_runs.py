@@ -3,6 +3,7 @@ import pytest
 from scipy import stats
 
 from basestock import Policy, evaluate, example
+from basestock.methods.simulation import events
 from basestock.methods.simulation.estimate import stream
 from basestock.methods.simulation.runs import Runs, half_width
 
@@ -37,3 +38,11 @@ def test_the_half_width_is_students():
     samples = np.array([1.0, 4, 2, 8, 5])
     low, high = stats.ttest_1samp(samples, 0).confidence_interval(0.95)
     assert half_width(samples) == pytest.approx((high - low) / 2)
+
+
+def test_the_number_of_threads_changes_no_result(monkeypatch):
+    def results(workers):
+        monkeypatch.setattr(events, "workers_for", lambda work: workers)
+        return Runs(LINE, POLICIES, stream(0), by_events=True).advance(2_000).results()
+
+    assert results(1) == results(3)

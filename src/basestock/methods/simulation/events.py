@@ -1,11 +1,13 @@
 """The event simulator: any line, under any rules."""
 
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
 from basestock.compiled import lanes
 from basestock.compiled.bits import aligned_zeros
+from basestock.compiled.threads import workers_for
 from basestock.methods.engine import steps, tables
 from basestock.methods.engine.asking import consulting
 from basestock.methods.engine.effects import DROPPED, MATCHED, OUTCOMES, at_rest, effects_of
@@ -72,10 +74,22 @@ class Simulation:
         return np.vstack([self.runs.held.T[:columns], finishes[-1, [MATCHED, DROPPED]], made])
 
     def advance(self, demands: int) -> None:
+        """Replications are independent, so the number of threads changes no result."""
         self._demands += demands
-        for group in self._groups:
-            while self._run(group, _ROUNDS_PER_CALL, _NO_TRACE) == 0:
-                pass
+        events = demands * self.runs.drawn.size
+        workers = workers_for(events) if has_gates(self._rule) else 1
+        if workers == 1:
+            for group in self._groups:
+                self._complete(group)
+            return
+        parts = workers * -(-len(self._groups) // workers)
+        groups = [g for g in np.array_split(np.concatenate(self._groups), parts) if len(g)]
+        with ThreadPoolExecutor(workers) as pool:
+            list(pool.map(self._complete, groups))
+
+    def _complete(self, group: np.ndarray) -> None:
+        while self._run(group, _ROUNDS_PER_CALL, _NO_TRACE) == 0:
+            pass
 
     def trace(self, demands: int) -> np.ndarray:
         """Advance a lone replication: the time, stock and jobs in process now and at each event."""
@@ -92,7 +106,8 @@ class Simulation:
         with consulting(self._plant, self._rule) as oracle:
             parts = self._plant, self.effects, oracle, self.streams, *self._clocks
             model = event_loop.Model(*parts, self._saturated)
-            return int(event_loop.run(model, self.runs, group, self._demands, events, trace))
+            runs = self.runs._replace(lists=np.zeros_like(self.runs.lists))  # each thread's own
+            return int(event_loop.run(model, runs, group, self._demands, events, trace))
 
 
 def steps_per_demand(line: Line, rules: Sequence[Rule]) -> int:
