@@ -30,7 +30,8 @@ def controlled_cost(
     warm_up = max(warm_up_demands(line, rule, policy_load(line, rule)) for rule in rules)
     ours, theirs = (Runs(line, [rule], estimate.stream(seed, _CONTROLLED)) for rule in rules)
     known = np.array([*control.mean_inventory, control.mean_backorders])
-    costs, luck, length = [], [], _WARM_UPS_PER_BATCH * warm_up
+    costs, luck = list[np.ndarray](), list[np.ndarray]()
+    length = _WARM_UPS_PER_BATCH * warm_up
     while True:
         for runs in (ours, theirs):
             runs.warm_up(0 if costs else warm_up).advance(length)

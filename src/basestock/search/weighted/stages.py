@@ -84,7 +84,7 @@ class _Search:
         for count in range(self._effort.rounds):
             self._task.detail = f"polish {count + 1} of {self._effort.rounds}"
             history.append(rule := self._improved(rule))
-            if count and (history[-3:] == rule).all():
+            if count and all(np.array_equal(earlier, rule) for earlier in history[-3:]):
                 break
         self._task.detail = "pricing"
         return self._against_classical(self._finished(rule, self._effort.tie))
@@ -179,9 +179,15 @@ class _Search:
     def _classical(self, method: str, precision: float) -> np.ndarray | None:
         from basestock.search.optimization import optimize  # which imports this package
 
-        options = {"fill_rate": self.fill_rate, "seed": self.trials.seed, "precision": precision}
         try:
-            found = optimize(self.line, "classical-base-stock", method=method, **options)
+            found = optimize(
+                self.line,
+                "classical-base-stock",
+                method=method,
+                fill_rate=self.fill_rate,
+                seed=self.trials.seed,
+                precision=precision,
+            )
         except TooLargeError:
             return None
         return rules.from_classical(self.line, found.targets)
