@@ -1,0 +1,43 @@
+"""A line's machines and customers in plain words, with no markup."""
+
+from basestock.model.layout import SCRAP
+from basestock.model.line import Line, failures_of, layout_of, servers_of
+from basestock.presentation.labels import listing
+
+
+def machine_facts(line: Line, machine: int) -> list[str]:
+    """Its times and cost, and whatever sets it apart from a machine of the paper."""
+    layout = layout_of(line)
+    feeders, servers = layout.feeders[machine], servers_of(line)[machine]
+    up, down = failures_of(line)[machine]
+    facts = [f"mean time {line.mean_times[machine]:.4g}"]
+    if (scv := line.scv[machine]) != 1:
+        facts.append(f"scv {scv:.3g}" if scv else "constant")
+    facts.append(f"holding cost {line.holding_costs[machine]:.4g}")
+    if servers > 1:
+        facts.append(f"{servers} in parallel")
+    if up:
+        facts.append(f"fails after {up:.4g}, repair {down:.4g}")
+    if len(feeders) > 1:
+        facts.append(f"assembles from {listing(feeder + 1 for feeder in feeders)}")
+    for buffer, chance in layout.destinations[machine]:
+        if buffer != machine:
+            facts.append(f"{100 * chance:.3g}% {_destination(line, machine, buffer)}")
+    return facts
+
+
+def _destination(line: Line, machine: int, buffer: int) -> str:
+    if buffer == SCRAP:
+        return "scrapped"
+    entered = layout_of(line).paths[buffer][1]
+    return f"{'back' if entered <= machine else 'skip'} to {entered + 1}"
+
+
+def customers(line: Line) -> str:
+    facts = [f"one every {line.mean_demand_interval:.4g} on average"]
+    if line.max_backorders != 0:
+        facts.append(f"backorder cost {line.backorder_cost:.4g}")
+    if line.max_backorders is not None:
+        waiting = f"at most {line.max_backorders} wait" if line.max_backorders else "none waits"
+        facts.append(f"{waiting}; a lost sale costs {line.lost_sale_cost:.4g}")
+    return "; ".join(facts)

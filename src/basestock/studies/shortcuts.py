@@ -1,0 +1,29 @@
+"""The plainer lines that a planner might solve in place of the real one."""
+
+import dataclasses
+
+from basestock.model.line import Line, completion_times, servers_of
+
+
+def with_failures_folded(line: Line) -> Line:
+    """Each job's time has the mean and the scv that it would have with its repairs."""
+    means, scvs = completion_times(line)
+    return dataclasses.replace(
+        line, mean_times=means, scv=scvs, mean_time_to_failure=None, mean_time_to_repair=None
+    )
+
+
+def with_failures_averaged(line: Line) -> Line:
+    """Repairs lengthen the mean times, and add no variability."""
+    return dataclasses.replace(with_failures_folded(line), scv=line.scv)
+
+
+def with_servers_merged(line: Line) -> Line:
+    """Each station is one machine, as fast as its servers together."""
+    times = [time / count for time, count in zip(line.mean_times, servers_of(line), strict=True)]
+    return dataclasses.replace(line, mean_times=times, servers=None)
+
+
+def with_patient_customers(line: Line) -> Line:
+    """No sale is lost."""
+    return dataclasses.replace(line, max_backorders=None, lost_sale_cost=0)
