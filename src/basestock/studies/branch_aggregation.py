@@ -6,15 +6,23 @@ closed loop, with each mean time multiplied by the machine's visits for one job 
 that the last machine sends back or scraps leaves j, and so returns to the loop.
 """
 
+import functools
+from typing import Any
+
 import numpy as np
 
 from basestock.methods.approximation.loops import mean_value_analysis, table_size
+from basestock.methods.chain.builder import PLAIN, Graph
 from basestock.methods.chain.solver import stationary
 from basestock.methods.stability import check_stable
 from basestock.model.errors import InputError, UnstablePolicyError
 from basestock.model.line import Line, extensions, layout_of
 from basestock.model.policy import Policy
 from basestock.model.results import Result, price
+from basestock.search.descent import descend, first_step
+from basestock.search.planning import first_guess
+from basestock.search.pricing import computed_prices
+from basestock.search.space import Space
 
 _DEPTHS = (64, 256, 1024)
 _NEGLIGIBLE = 1e-6  # chance of the deepest backlog
@@ -47,6 +55,14 @@ def aggregated(line: Line, policy: Policy, charges_raw_material: bool = True) ->
         raw_cost += charges_raw_material * queues[0] * line.holding_costs[branch[0]]
     result = price(line, policy, "approximation", stock, mass @ (-net).clip(0), mass @ (net > 0))
     return Result(**vars(result) | {"wip_cost": result.wip_cost + raw_cost})
+
+
+def aggregated_best(line: Line, charges_raw_material: bool = True) -> Result:
+    """The levels that `aggregated` finds cheapest, from the search's usual first guess."""
+    space = Space(line, "base-stock")
+    evaluate: Any = functools.partial(aggregated, charges_raw_material=charges_raw_material)
+    prices, start = computed_prices(space, evaluate), first_guess(space, None)
+    return prices.stable(descend(prices, start, first_step(start)))
 
 
 def _branches(line: Line) -> list[tuple[int, ...]]:
@@ -100,8 +116,10 @@ def _solve(
             for source, (step, _) in zip(sources, moves, strict=True)
         ]
         rates = np.concatenate([rate[rate > 0] for _, rate in moves])
-        ends = np.concatenate(sources), np.concatenate(targets)
-        mass = stationary(net, buffers.sum(axis=0), *ends, rates, tolerance=1e-8).mass
+        source, to = (np.concatenate(part).astype(np.int32) for part in (sources, targets))
+        graph = Graph(states.T, number[is_state], source, to, rates, np.full(len(rates), PLAIN, np.int8))
+        order = net, np.zeros_like(net), buffers.sum(axis=0)
+        mass = stationary(graph, *order, line.demand_rate, start=None, tolerance=1e-8).mass
         if mass[net == -depth].sum() < _NEGLIGIBLE:
             return mass, net, buffers
     raise UnstablePolicyError("targets: the smaller line barely keeps up with demand; raise them")

@@ -2,7 +2,7 @@
 
 import dataclasses
 
-from basestock.model.line import Line, completion_times, servers_of
+from basestock.model.line import Line, completion_times, layout_of, servers_of
 
 
 def with_failures_folded(line: Line) -> Line:
@@ -27,3 +27,9 @@ def with_servers_merged(line: Line) -> Line:
 def with_patient_customers(line: Line) -> Line:
     """No sale is lost."""
     return dataclasses.replace(line, max_backorders=None, lost_sale_cost=0)
+
+
+def with_routes_averaged(line: Line) -> Line:
+    """Every job visits each machine once, for as long as all its visits would take."""
+    visits = zip(line.mean_times, layout_of(line).visits, strict=True)
+    return dataclasses.replace(line, mean_times=[time * n for time, n in visits], routes=())
