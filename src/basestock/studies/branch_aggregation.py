@@ -117,7 +117,9 @@ def _solve(
         ]
         rates = np.concatenate([rate[rate > 0] for _, rate in moves])
         source, to = (np.concatenate(part).astype(np.int32) for part in (sources, targets))
-        graph = Graph(states.T, number[is_state], source, to, rates, np.full(len(rates), PLAIN, np.int8))
+        graph = Graph(
+            states.T, number[is_state], source, to, rates, np.full(len(rates), PLAIN, np.int8)
+        )
         order = net, np.zeros_like(net), buffers.sum(axis=0)
         mass = stationary(graph, *order, line.demand_rate, start=None, tolerance=1e-8).mass
         if mass[net == -depth].sum() < _NEGLIGIBLE:

@@ -1,8 +1,43 @@
 """The plainer lines that a planner might solve in place of the real one."""
 
 import dataclasses
+import functools
+import math
+from collections.abc import Callable
+from typing import Any
 
+from basestock.methods.evaluation import evaluate
+from basestock.model.errors import UnstablePolicyError
 from basestock.model.line import Line, completion_times, layout_of, servers_of
+from basestock.model.results import Result
+from basestock.search.optimization import optimize
+
+
+def try_shortcut(
+    line: Line, shortcut: Callable[[Line], Line], fill_rate: float | None = None
+) -> dict[str, Any]:
+    """The best base stock of a plainer line, run on the real one. All is exact.
+
+    `excess_pct` is its cost above that of the real best; with a fill rate, its holding cost.
+    """
+    best, levels = _best(line, fill_rate), _best(shortcut(line), fill_rate).targets
+    measure = "holding_cost" if fill_rate else "cost"
+    try:
+        found = evaluate(line, levels, method="exact")
+        achieved, cost = found.fill_rate, getattr(found, measure)
+    except UnstablePolicyError:
+        achieved, cost = 0.0, math.inf
+    return {
+        "right_targets": best.targets,
+        "shortcut_targets": levels,
+        "fill_rate": achieved,
+        "excess_pct": 100 * (cost / getattr(best, measure) - 1),
+    }
+
+
+@functools.lru_cache(maxsize=8)
+def _best(line: Line, fill_rate: float | None) -> Result:
+    return optimize(line, fill_rate=fill_rate, method="exact")
 
 
 def with_failures_folded(line: Line) -> Line:

@@ -98,7 +98,9 @@ def _route_depths(line: Line) -> dict[tuple[int, int], int]:
     kept = [route for route in _diversions(line) if route[1] != SCRAP]
     for route in sorted(kept, key=lambda ends: abs(ends[0] - ends[1])):
         taken = {
-            d for other, d in depths.items() if min(other) <= max(route) and min(route) <= max(other)
+            d
+            for other, d in depths.items()
+            if min(other) <= max(route) and min(route) <= max(other)
         }
         depths[route] = next(depth for depth in itertools.count(1) if depth not in taken)
     return depths
@@ -145,9 +147,15 @@ def _draw_machines(axes: Axes, line: Line, places: _Places) -> None:
         fails = bool(line.mean_time_to_failure and line.mean_time_to_failure[machine])
         for shift in reversed(range(min(servers_of(line)[machine], 3))):
             corner = left + 0.14 * size * shift, top - 0.14 * size * shift
-            axes.add_patch(Rectangle(corner, size, size, fc=_FAILING_FILL if fails else _FILL, **pen))
+            axes.add_patch(
+                Rectangle(corner, size, size, fc=_FAILING_FILL if fails else _FILL, **pen)
+            )
         base, half = y[machine] + 1.35 * size, 0.36 * size
-        corners = [(x[machine] - half, base), (x[machine] + half, base), (x[machine], base - 0.6 * size)]
+        corners = [
+            (x[machine] - half, base),
+            (x[machine] + half, base),
+            (x[machine], base - 0.6 * size),
+        ]
         axes.add_patch(Polygon(corners, fc=_STOCK_FILL, **pen))
         fed = path[1] if path[1:] else None
         end_x, end_y = (x[machine], y[-1]) if fed is None else (x[fed], y[fed])
