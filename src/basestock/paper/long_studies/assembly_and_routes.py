@@ -16,6 +16,8 @@ from basestock.studies.branch_aggregation import aggregated_best
 from basestock.studies.networks import DESIGNS, NETWORKS, network
 from basestock.studies.shortcuts import with_routes_averaged
 
+SEARCH_PRECISION = 0.007
+
 
 def solve(number: int) -> Row:
     return nested_policies(number) | (weighted_rule(number) if number in DESIGNS else {})
@@ -47,7 +49,11 @@ def nested_policies(number: int) -> Row:
 
 
 def weighted_rule(number: int) -> Row:
-    found = optimize(network(number), "weighted").to_dict()
+    """A short search, whose winner is then priced at the usual precision."""
+    line = network(number)
+    policy = optimize(line, "weighted", method="simulation", precision=SEARCH_PRECISION).policy
+    assert policy
+    found = evaluate(line, policy).to_dict()
     keys = ("targets", "weights", "upstream_weights", "cost", "half_width")
     return {f"weighted_{key}": found[key] for key in keys}
 
