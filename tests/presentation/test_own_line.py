@@ -1,21 +1,43 @@
+import dataclasses
+import json
 import subprocess
 import sys
 
+import matplotlib.pyplot as plt
 import nbformat
+import pytest
 
-from basestock import Line, optimize
-from basestock.paper.storage import RESULTS, SCRATCH, shipped_root
+from basestock import InputError, Line, Policy, evaluate, example, read_line
+from basestock.paper.storage import shipped_root
+from basestock.presentation import labels
+from basestock.presentation.plots.flow_chart import flow_chart
+from basestock.presentation.sections import own_line
+from basestock.studies.sweeps import by_fill_rate, by_input
 
+EXAMPLES = shipped_root() / "examples"
+PLANT = read_line(EXAMPLES / "plant.yaml")
 LINE_FILE = """
 Name: "<b>A *press* line</b>"
+labels: ["=A1", "<b>$x$"]
 mean_times: [1, 2]
 holding_costs: [1, 4]
-Backorder_Cost: 1e1
-mean_demand_interval: "4"
+Lost_Sale_Cost: 2e1
+max_backorders: 0
+mean_demand_interval: "1.6"
+precision: 0.02
 """
 
 
-def test_the_chapter_reports_on_a_line_file(tmp_path):
+@pytest.fixture
+def read_with(monkeypatch):
+    def read(line_file="", **injected):
+        monkeypatch.setattr(own_line, "injected_parameters", lambda: injected)
+        return own_line.read(line_file, **dataclasses.asdict(example(28)))
+
+    return read
+
+
+def test_the_chapter_reports_on_an_overloaded_line_that_loses_sales(tmp_path):
     (tmp_path / "line.yaml").write_text(LINE_FILE)
     chapter = shipped_root() / "book" / "own-line.ipynb"
     command = [sys.executable, "-m", "papermill", chapter, "report.ipynb", "-f", "line.yaml"]
@@ -24,6 +46,96 @@ def test_the_chapter_reports_on_a_line_file(tmp_path):
     outputs = [output for cell in cells for output in cell.get("outputs", [])]
     prose = " ".join(output.get("data", {}).get("text/markdown", "") for output in outputs)
     # The file gives no stages, and must not inherit those of the chapter's example.
-    assert "**({},{})**".format(*optimize(Line([1, 2], [1, 4], 10, 4)).targets) in prose
-    assert "press" in prose and "<b>" not in prose and "*press*" not in prose
-    assert list((tmp_path / RESULTS).iterdir()) == [tmp_path / SCRATCH]
+    assert "at a load of 125%" in prose and "Lost-sale cost" in prose and "A1" in prose
+    assert "press" in prose and "*press*" not in prose and "Backorder cost" not in prose
+    assert "<b>" not in prose.replace("` <b>$x$ `", "")  # the card sets a label as code
+    assert {path.name for path in tmp_path.iterdir()} == {"line.yaml", "report.ipynb"}
+
+
+def test_a_plant_reads_alike_from_parameters_a_file_and_a_sheet(read_with):
+    injected = json.loads(json.dumps(dataclasses.asdict(PLANT)))
+    assert read_with(**injected) == read_with(EXAMPLES / "plant.csv") == PLANT
+
+
+def test_parameters_complete_a_sheet_and_replace_its_values(read_with, tmp_path):
+    (tmp_path / "line.csv").write_text("mean_time,holding_cost\n2,1\n3,4\n")
+    settings = {"backorder_cost": 7, "mean_demand_interval": 5}
+    assert read_with(tmp_path / "line.csv", **settings) == Line([2, 3], [1, 4], 7, 5)
+    lost = {"mean_demand_interval": 2, "max_backorders": 0, "lost_sale_cost": 9}
+    assert read_with(tmp_path / "line.csv", **lost) == Line([2, 3], [1, 4], 0, **lost)
+    with pytest.raises(InputError, match="backorder_cost"):
+        read_with(tmp_path / "line.csv", mean_demand_interval=5)
+
+
+def test_a_related_key_gets_its_conversion(read_with):
+    with pytest.raises(InputError, match="square the coefficient"):
+        read_with(cv=0.5)
+
+
+def test_other_parameters_and_modules_are_no_keys(read_with):
+    others = {"seed": 1, "precision": 0.1, "examples": "8", "time_limit": 5, "labels": labels}
+    assert read_with(**others) == example(28)
+
+
+@pytest.mark.parametrize(
+    ("line", "policy", "rules"),
+    [
+        (
+            example(28),
+            Policy((6, 4, 1), "stage-base-stock"),
+            [
+                "machine 1 only while all WIP beyond it plus finished goods is below 6",
+                "machine 2 only while the WIP beyond machine 3 plus finished goods is below 4",
+                "machine 3 only while the WIP beyond it plus finished goods is below 4",
+                "machine 5 only while finished goods minus backorders is below 1",
+            ],
+        ),
+        (
+            example(8),
+            Policy(7, "net-conwip"),
+            ["all WIP beyond it plus finished goods minus backorders is below 7"],
+        ),
+        (
+            PLANT,
+            (9, 7, 3),
+            [
+                "(Mill) only while the jobs that this station is working on plus the WIP after "
+                "machines 1, 3 and 4 plus finished goods is below 9",
+                "(Lathe) only while the WIP after machines 2, 3 and 4 plus finished goods",
+            ],
+        ),
+        (example(8), Policy((1, 2, 3), "kanban"), ["machine 1: 1.", "machine 3: 3."]),
+        (example(8), Policy((8, 12, 5), "weighted", weights=(0.5, 0)), ["is below 12"]),
+    ],
+)
+def test_instructions_name_what_each_gate_counts(line, policy, rules):
+    text = own_line.instructions(line, policy)
+    assert [rule for rule in rules if rule not in text] == []
+
+
+def test_no_label_is_a_formula_in_the_saved_table():
+    line = Line([1] * 5, [1] * 5, 5, 5, labels=["=A1", "+1", "-1", "@x", "a=b"])
+    table = own_line.without_formulas(own_line.machines(line, evaluate(line, 3, "conwip")))
+    assert list(table["label"]) == ["'=A1", "'+1", "'-1", "'@x", "a=b"]
+
+
+def test_sweeps_stay_within_the_reach_of_an_overloaded_line():
+    line = Line([2], [1], 0, 1, max_backorders=0, lost_sale_cost=20)
+    found = by_fill_rate(line, "base-stock")
+    assert len(found) == 5 and all(rate <= found[rate].fill_rate < 0.5 for rate in found)
+    assert {name for name, _ in by_input(line, "base-stock")} == {"Demand rate", "Lost-sale cost"}
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("machines", [1, 30, 200])
+def test_the_drawing_keeps_its_text_plain_apart_and_on_the_page(machines):
+    names = (["$\\frac$", "W" * 200, "旋盤"] * 70)[:machines]
+    feeds = [machines if i % 3 == 2 else i + 2 for i in range(machines - 1)] + [0]
+    routes = [[2, 2, 0.1], [3, 0, 0.1]] if machines > 1 else []
+    ones = [1] * machines
+    fig = flow_chart(Line(ones, ones, 5, 5, labels=names, feeds=feeds, routes=routes, servers=2))
+    boxes = [text.get_window_extent() for text in fig.axes[0].texts]
+    plt.close(fig)
+    assert machines == 200 or fig.axes[0].texts[0].get_text() == "1  $\\frac$"
+    assert fig.get_figheight() < 22 and max(box.x1 for box in boxes) < fig.bbox.x1
+    assert not any(box.count_overlaps(boxes[:i]) for i, box in enumerate(boxes) if i)

@@ -16,7 +16,7 @@ from basestock.studies.branch_aggregation import aggregated_best
 from basestock.studies.networks import DESIGNS, NETWORKS, network
 from basestock.studies.shortcuts import with_routes_averaged
 
-SEARCH_PRECISION = 0.007
+SEARCH_PRECISION = 0.01
 
 
 def solve(number: int) -> Row:
@@ -49,12 +49,12 @@ def nested_policies(number: int) -> Row:
 
 
 def weighted_rule(number: int) -> Row:
-    """A short search, whose winner is then priced at the usual precision."""
+    """A short search, whose winner is then priced exactly."""
     line = network(number)
     policy = optimize(line, "weighted", method="simulation", precision=SEARCH_PRECISION).policy
     assert policy
-    found = evaluate(line, policy).to_dict()
-    keys = ("targets", "weights", "upstream_weights", "cost", "half_width")
+    found = evaluate(line, policy, method="exact").to_dict()
+    keys = ("targets", "weights", "upstream_weights", "cost")
     return {f"weighted_{key}": found[key] for key in keys}
 
 

@@ -51,7 +51,7 @@ def _rule(line: Line, gate: Gate) -> str:
 
 def _kanban(line: Line, policy: Policy) -> str:
     cards = "\n".join(
-        f"- Give {machine_name(line, machine)} {count} card{'s' * (count > 1)}."
+        f"- Cards at {machine_name(line, machine)}: {count}."
         for machine, count in enumerate(policy.targets)
     )
     return (
