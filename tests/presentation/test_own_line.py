@@ -122,7 +122,7 @@ def test_no_label_is_a_formula_in_the_saved_table():
 def test_sweeps_stay_within_the_reach_of_an_overloaded_line():
     line = Line([2], [1], 0, 1, max_backorders=0, lost_sale_cost=20)
     found = by_fill_rate(line, "base-stock")
-    assert len(found) == 5 and all(rate <= found[rate].fill_rate < 0.5 for rate in found)
+    assert len(found) == 6 and all(rate <= found[rate].fill_rate < 0.5 for rate in found)
     assert {name for name, _ in by_input(line, "base-stock")} == {"Demand rate", "Lost-sale cost"}
 
 

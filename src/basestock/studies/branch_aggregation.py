@@ -6,6 +6,7 @@ closed loop, with each mean time multiplied by the machine's visits for one job 
 that the last machine sends back or scraps leaves j, and so returns to the loop.
 """
 
+import dataclasses
 import functools
 from typing import Any
 
@@ -54,7 +55,7 @@ def aggregated(line: Line, policy: Policy, charges_raw_material: bool = True) ->
         stock[list(branch)] = *queues[1:], mass @ buffer
         raw_cost += charges_raw_material * queues[0] * line.holding_costs[branch[0]]
     result = price(line, policy, "approximation", stock, mass @ (-net).clip(0), mass @ (net > 0))
-    return Result(**vars(result) | {"wip_cost": result.wip_cost + raw_cost})
+    return dataclasses.replace(result, wip_cost=result.wip_cost + raw_cost)
 
 
 def aggregated_best(line: Line, charges_raw_material: bool = True) -> Result:

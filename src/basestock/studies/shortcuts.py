@@ -56,7 +56,7 @@ def with_failures_averaged(line: Line) -> Line:
 def with_servers_merged(line: Line) -> Line:
     """Each station is one machine, as fast as its servers together."""
     times = [time / count for time, count in zip(line.mean_times, servers_of(line), strict=True)]
-    return dataclasses.replace(line, mean_times=times, servers=None)
+    return dataclasses.replace(line, mean_times=tuple(times), servers=None)
 
 
 def with_patient_customers(line: Line) -> Line:
@@ -67,4 +67,4 @@ def with_patient_customers(line: Line) -> Line:
 def with_routes_averaged(line: Line) -> Line:
     """Every job visits each machine once, for as long as all its visits would take."""
     visits = zip(line.mean_times, layout_of(line).visits, strict=True)
-    return dataclasses.replace(line, mean_times=[time * n for time, n in visits], routes=())
+    return dataclasses.replace(line, mean_times=tuple(time * n for time, n in visits), routes=())

@@ -7,21 +7,21 @@ from typing import Any, TypeVar
 from basestock.model.errors import InputError, TooLargeError
 from basestock.model.line import MAGNITUDE_RANGE, Line
 from basestock.model.results import SearchResult
+from basestock.search.goal import within_reach
 from basestock.search.optimization import optimize
 from basestock.studies import what_if, workers
 
 Key = TypeVar("Key", bound=Hashable)
 
-_DEMAND_FACTORS = (0.8, 0.9, 1.0, 1.1, 1.25)
 _COST_FACTORS = (0.25, 0.5, 1.0, 2.0, 4.0)
 
 
 def by_fill_rate(line: Line, policy: str, **options: Any) -> dict[float, SearchResult]:
     """An overloaded line is asked for the usual shares of the little that it can fill."""
-    rates = what_if.FILL_RATES
-    if line.load >= 1:
-        most = line.load ** -(1.0 + (line.max_backorders or 0))  # as for one exponential machine
-        rates = tuple(round(rate * most, 2) for rate in rates[:-1])
+    rates: tuple[float, ...] = what_if.FILL_RATES
+    if line.load > 1:
+        most = within_reach(line)
+        rates = tuple(round(rate * most, 2) for rate in rates)
     cases = {rate: {"line": line, "fill_rate": rate} for rate in rates if rate}
     return _solved(cases, {"policy": policy, **options})
 
@@ -29,12 +29,9 @@ def by_fill_rate(line: Line, policy: str, **options: Any) -> dict[float, SearchR
 def by_input(line: Line, policy: str, **options: Any) -> dict[tuple[str, float], SearchResult]:
     """By the input's name, and the factor on it."""
     changes = {"Demand rate": what_if.with_other_demand(line)}
-    if line.max_backorders is not None:
-        intervals = {factor: 1 / factor for factor in _DEMAND_FACTORS}
-        changes["Demand rate"] = _scaled(line, "mean_demand_interval", intervals)
     if line.max_backorders != 0:
         changes["Backorder cost"] = what_if.with_other_backorder_cost(line)
-    changes["Lost-sale cost"] = _scaled(line, "lost_sale_cost", {f: f for f in _COST_FACTORS})
+    changes["Lost-sale cost"] = _with_other_lost_sale_cost(line)
     cases = {
         (name, factor): {"line": changed}
         for name, lines in changes.items()
@@ -43,12 +40,12 @@ def by_input(line: Line, policy: str, **options: Any) -> dict[tuple[str, float],
     return _solved(cases, {"policy": policy, **options})
 
 
-def _scaled(line: Line, field: str, scales: Mapping[float, float]) -> dict[float, Line]:
-    values: dict[float, Any] = {key: getattr(line, field) * by for key, by in scales.items()}
+def _with_other_lost_sale_cost(line: Line) -> dict[float, Line]:
+    costs = {factor: factor * line.lost_sale_cost for factor in _COST_FACTORS}
     return {
-        key: dataclasses.replace(line, **{field: value})
-        for key, value in values.items()
-        if MAGNITUDE_RANGE[0] <= value <= MAGNITUDE_RANGE[1]
+        factor: dataclasses.replace(line, lost_sale_cost=cost)
+        for factor, cost in costs.items()
+        if MAGNITUDE_RANGE[0] <= cost <= MAGNITUDE_RANGE[1]
     }
 
 

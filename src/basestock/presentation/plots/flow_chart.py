@@ -6,7 +6,7 @@ Lengths are in inches, and y grows downwards.
 import itertools
 import textwrap
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from matplotlib import font_manager
 from matplotlib.axes import Axes
@@ -141,7 +141,7 @@ def _draw_stages(axes: Axes, line: Line, places: _Places) -> None:
 
 def _draw_machines(axes: Axes, line: Line, places: _Places) -> None:
     x, y, size, _ = places
-    pen = {"ec": style.INK, "lw": min(1.0, 8 * size), "zorder": 3}
+    pen: Any = {"ec": style.INK, "lw": min(1.0, 8 * size), "zorder": 3}
     for machine, path in enumerate(layout_of(line).paths):
         left, top = x[machine] - size / 2, y[machine] - size / 2
         fails = bool(line.mean_time_to_failure and line.mean_time_to_failure[machine])
@@ -170,7 +170,7 @@ def _draw_routes(
 ) -> None:
     x, y, size, _ = places
     gap = (margin - 0.3) / max(depths.values(), default=1)
-    pen = {"color": style.RED, "lw": 1.0, "zorder": 2, "markersize": max(2.5, 22 * size)}
+    pen: Any = {"color": style.RED, "lw": 1.0, "zorder": 2, "markersize": max(2.5, 22 * size)}
     for machine, buffer in _diversions(line):
         if buffer == SCRAP:
             height = y[machine] + 0.3 * size

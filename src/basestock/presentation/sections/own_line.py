@@ -30,6 +30,7 @@ _LATER_COLUMNS = (
     "mean_wait",
     "weights",
     "upstream_weights",
+    "reached_precision",
 )
 
 
@@ -107,6 +108,7 @@ def standing(comparison: Comparison) -> str:
         margin = f"costs {lead / best.cost:.1%} more" if lead > 5e-4 * best.cost else "ties with it"
         sentences.append(
             f"The next best, {second.policy}, {margin}"
+            + " (simulated)" * (0 < noise < lead)
             + (", within the noise of the simulations." if 0 < noise >= lead else ".")
         )
     if comparison.optimum:
