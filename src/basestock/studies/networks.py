@@ -38,7 +38,7 @@ def network(number: int) -> Line:
 def at_load(line: Line, load: float) -> Line:
     """With all processing times scaled. Nine decimals are the same on every processor."""
     times = [round(time * load / line.load, 9) for time in line.mean_times]
-    return dataclasses.replace(line, mean_times=times)
+    return dataclasses.replace(line, mean_times=tuple(times))
 
 
 def _designed(shape: str, load: float, markup: float) -> Line:
