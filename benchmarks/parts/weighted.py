@@ -22,7 +22,13 @@ def measure() -> Report:
             raise BenchmarkError(f"classical base stock is cheaper on {line.machines} machines")
         times = duration(cpu), f"**{duration(wall)}**", verdict(f"{target} s", wall <= target)
         rows.append(
-            [str(line.machines), f"{found.evaluations:,}", found.method, f"{saving:.0%}", *times]
+            [
+                str(line.machines),
+                f"{found.evaluations:,}",
+                found.method,
+                f"{saving:.0%} ± 1",
+                *times,
+            ]
         )
         figures.append(Figure(f"weighted-search-{line.machines}-machines", wall, "s"))
     headings = ["Machines", "Rules", "Priced", "Saving on classical", "CPU", "Elapsed", "Target"]

@@ -32,7 +32,9 @@ def effort_for(line: Line, precision: float) -> Effort:
     scale = care * math.sqrt(relaxation(line) / _TYPICAL_RELAXATION)
     starts = 1 if machines > _SHORT_LINE else max(1, round(min(machines, 3) * min(care**0.5, 2)))
     generations = round(min(20 + 5 * machines, 150) * min(1, max(0.4, care**0.25)))
-    rounds = max(2, round(min(3 + machines / 2, 6) * min(1, care**0.25)))
+    # On a long line the moves are too many for later rounds to tell a gain from noise.
+    most_rounds = 3 if machines > _SHORT_LINE else min(3 + machines / 2, 6)
+    rounds = max(2, round(most_rounds * min(1, care**0.25)))
     evolution = generations * _PER_GENERATION * scale
     return Effort(
         starts, generations, evolution, rounds, _PER_ROUND * scale, _TIE * precision / machines
