@@ -1,6 +1,6 @@
 """Base-stock control for tandem make-to-stock lines.
 
-The names here are the public interface. Every submodule is private, and may change.
+The names here are the public interface. Every submodule but `book` is private.
 """
 
 import importlib

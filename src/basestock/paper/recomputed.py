@@ -148,4 +148,5 @@ def approximate_levels(number: int, reading: Reading) -> tuple[int, ...]:
 
 
 def recompute_all(examples: Iterable[int]) -> list[Recomputed]:
+    """Each example's row of the paper's tables, computed again, in parallel."""
     return workers.each(recompute, examples)

@@ -1,0 +1,88 @@
+"""What the chapters use besides `basestock` itself. It needs the `book` extra.
+
+Besides `Chapter` and a few functions, it holds the modules behind the book's studies, tables and
+figures. Whatever a released chapter calls in them keeps working; the rest of them is private.
+"""
+
+from basestock.methods.approximation.loops import closed_loop
+from basestock.methods.exact import floor_states
+from basestock.methods.simulation.path import sample_path
+from basestock.model.options import DEFAULT_TOLERANCE
+from basestock.model.policy import format_levels
+from basestock.paper import claims as paper_claims
+from basestock.paper import published, scorecard
+from basestock.paper.experiments import (
+    early_stop,
+    grids,
+    merging,
+    middle_gate,
+    noise,
+    readings,
+    stopping_evidence,
+    true_best,
+)
+from basestock.paper.long_studies import advice as advice_study
+from basestock.paper.long_studies import optimal_costs, random_lines
+from basestock.paper.recomputed import recompute_all
+from basestock.presentation import labels, tables
+from basestock.presentation.chapter import Chapter
+from basestock.presentation.explorer import exploration
+from basestock.presentation.explorer import paths as explorer_paths
+from basestock.presentation.explorer import picture as explorer_picture
+from basestock.presentation.explorer import scripts as explorer_scripts
+from basestock.presentation.plots import boxes as box_plots
+from basestock.presentation.plots import charts, control, diagrams, findings
+from basestock.presentation.plots.verdict_map import verdict_map
+from basestock.presentation.sections import errata, middle_target, paper_map, table4, verdict
+from basestock.presentation.sections import regret as regret_studies
+from basestock.presentation.tables import approximated as approximation_tables
+from basestock.presentation.tables import caps as cap_tables
+from basestock.presentation.tables import causes
+from basestock.studies import boxes, workers
+
+__all__ = [
+    "DEFAULT_TOLERANCE",
+    "Chapter",
+    "advice_study",
+    "approximation_tables",
+    "box_plots",
+    "boxes",
+    "cap_tables",
+    "causes",
+    "charts",
+    "closed_loop",
+    "control",
+    "diagrams",
+    "early_stop",
+    "errata",
+    "exploration",
+    "explorer_paths",
+    "explorer_picture",
+    "explorer_scripts",
+    "findings",
+    "floor_states",
+    "format_levels",
+    "grids",
+    "labels",
+    "merging",
+    "middle_gate",
+    "middle_target",
+    "noise",
+    "optimal_costs",
+    "paper_claims",
+    "paper_map",
+    "published",
+    "random_lines",
+    "readings",
+    "recompute_all",
+    "regret_studies",
+    "sample_path",
+    "scorecard",
+    "stopping_evidence",
+    "table4",
+    "tables",
+    "true_best",
+    "verdict",
+    "verdict_map",
+    "workers",
+]
