@@ -31,6 +31,8 @@ parts:
       - file: book/regret
       - file: book/rivals
       - file: book/advice
+      - file: book/assembly-and-routes
+      - file: book/real-lines
       - file: book/own-line
       - file: book/conclusions
   - caption: Reference

@@ -22,7 +22,7 @@ from basestock.paper.experiments import (
     true_best,
 )
 from basestock.paper.long_studies import advice as advice_study
-from basestock.paper.long_studies import optimal_costs, random_lines
+from basestock.paper.long_studies import optimal_costs, random_lines, real_lines
 from basestock.paper.recomputed import recompute_all
 from basestock.presentation import labels, tables
 from basestock.presentation.chapter import Chapter
@@ -32,13 +32,23 @@ from basestock.presentation.explorer import picture as explorer_picture
 from basestock.presentation.explorer import scripts as explorer_scripts
 from basestock.presentation.plots import boxes as box_plots
 from basestock.presentation.plots import charts, control, diagrams, findings
+from basestock.presentation.plots.flow_chart import flow_chart
 from basestock.presentation.plots.verdict_map import verdict_map
-from basestock.presentation.sections import errata, middle_target, paper_map, table4, verdict
+from basestock.presentation.sections import (
+    errata,
+    floor_rules,
+    middle_target,
+    own_line,
+    paper_map,
+    table4,
+    verdict,
+)
+from basestock.presentation.sections import networks as network_studies
 from basestock.presentation.sections import regret as regret_studies
 from basestock.presentation.tables import approximated as approximation_tables
 from basestock.presentation.tables import caps as cap_tables
 from basestock.presentation.tables import causes
-from basestock.studies import boxes, workers
+from basestock.studies import boxes, branch_aggregation, networks, shortcuts, sweeps, workers
 
 __all__ = [
     "DEFAULT_TOLERANCE",
@@ -47,6 +57,7 @@ __all__ = [
     "approximation_tables",
     "box_plots",
     "boxes",
+    "branch_aggregation",
     "cap_tables",
     "causes",
     "charts",
@@ -60,25 +71,33 @@ __all__ = [
     "explorer_picture",
     "explorer_scripts",
     "findings",
+    "floor_rules",
     "floor_states",
+    "flow_chart",
     "format_levels",
     "grids",
     "labels",
     "merging",
     "middle_gate",
     "middle_target",
+    "network_studies",
+    "networks",
     "noise",
     "optimal_costs",
+    "own_line",
     "paper_claims",
     "paper_map",
     "published",
     "random_lines",
     "readings",
+    "real_lines",
     "recompute_all",
     "regret_studies",
     "sample_path",
     "scorecard",
+    "shortcuts",
     "stopping_evidence",
+    "sweeps",
     "table4",
     "tables",
     "true_best",
