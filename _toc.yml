@@ -31,6 +31,7 @@ parts:
       - file: book/regret
       - file: book/rivals
       - file: book/advice
+      - file: book/weighted
       - file: book/assembly-and-routes
       - file: book/real-lines
       - file: book/own-line

@@ -25,6 +25,7 @@ PARTS = {
     "long-line": "long_line:measure",
     "hard-lines": "long_line:hard_lines",
     "plant": "long_line:plant",
+    "weighted": "weighted:measure",
     "help": "start_up:help_text",
     "compiling": "start_up:compiling",
 }

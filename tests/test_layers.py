@@ -1,6 +1,8 @@
 """Imports point one way, so no method or search can see the published results."""
 
 import ast
+import json
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -8,7 +10,9 @@ from pathlib import Path
 import pytest
 
 import basestock
+from basestock import book
 
+ROOT = Path(__file__).parents[1]
 LAYERS = [
     "progress",
     "model",
@@ -53,6 +57,17 @@ def test_the_command_line_starts_without_the_solvers():
 
 
 def test_every_public_name_is_documented():
-    manual = (Path(__file__).parents[1] / "docs/python.md").read_text("utf-8")
+    manual = (ROOT / "docs/python.md").read_text("utf-8")
     for name in basestock.__all__:
         assert getattr(basestock, name).__doc__ and f":: basestock.{name}" in manual
+    for name in book.__all__:
+        assert f"basestock.book.{name}" in manual or f"`{name}`" in manual
+
+
+@pytest.mark.parametrize("path", sorted((ROOT / "book").glob("*.ipynb")), ids=lambda p: p.stem)
+def test_a_chapter_says_what_to_install_and_imports_only_public_names(path):
+    cells = json.loads(path.read_text("utf-8"))["cells"]
+    assert "install" in cells[0]["metadata"]["tags"]
+    code = "\n".join("".join(cell["source"]) for cell in cells if cell["cell_type"] == "code")
+    ours = set(re.findall(r"^\s*(?:from|import) (basestock\S*)", code, re.M))
+    assert ours <= (set() if path.stem == "check" else {"basestock", "basestock.book"})

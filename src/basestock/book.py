@@ -22,9 +22,9 @@ from basestock.paper.experiments import (
     true_best,
 )
 from basestock.paper.long_studies import advice as advice_study
-from basestock.paper.long_studies import optimal_costs, random_lines, real_lines
+from basestock.paper.long_studies import optimal_costs, random_lines, real_lines, weighted_lines
 from basestock.paper.recomputed import recompute_all
-from basestock.presentation import labels, tables
+from basestock.presentation import card, labels, tables
 from basestock.presentation.chapter import Chapter
 from basestock.presentation.explorer import exploration
 from basestock.presentation.explorer import paths as explorer_paths
@@ -32,6 +32,7 @@ from basestock.presentation.explorer import picture as explorer_picture
 from basestock.presentation.explorer import scripts as explorer_scripts
 from basestock.presentation.plots import boxes as box_plots
 from basestock.presentation.plots import charts, control, diagrams, findings
+from basestock.presentation.plots import weighted as weighted_plots
 from basestock.presentation.plots.flow_chart import flow_chart
 from basestock.presentation.plots.verdict_map import verdict_map
 from basestock.presentation.sections import (
@@ -45,6 +46,7 @@ from basestock.presentation.sections import (
 )
 from basestock.presentation.sections import networks as network_studies
 from basestock.presentation.sections import regret as regret_studies
+from basestock.presentation.sections import weighted as weighted_studies
 from basestock.presentation.tables import approximated as approximation_tables
 from basestock.presentation.tables import caps as cap_tables
 from basestock.presentation.tables import causes
@@ -59,6 +61,7 @@ __all__ = [
     "boxes",
     "branch_aggregation",
     "cap_tables",
+    "card",
     "causes",
     "charts",
     "closed_loop",
@@ -103,5 +106,8 @@ __all__ = [
     "true_best",
     "verdict",
     "verdict_map",
+    "weighted_lines",
+    "weighted_plots",
+    "weighted_studies",
     "workers",
 ]
