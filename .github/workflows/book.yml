@@ -19,6 +19,8 @@ jobs:
       BASESTOCK_REPOSITORY: ${{ github.server_url }}/${{ github.repository }}
     steps:
       - uses: actions/checkout@v7
+        with:
+          fetch-depth: 0 # the first release's chapters are run too
       - name: Trust the checkout, which another user owns
         run: git config --global --add safe.directory '*'
       - run: .ci/run
