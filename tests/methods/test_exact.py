@@ -5,7 +5,7 @@ import pytest
 
 from basestock import Line, Policy, evaluate, example
 from basestock.methods import exact
-from basestock.methods.markov import solver
+from basestock.methods.markov import policies, solver
 from basestock.model.results import price
 
 from .reference.cases import LIMITED_WIP, assert_same, line_of
@@ -79,7 +79,7 @@ def test_a_stage_with_the_level_before_it_is_no_stage():
 
 def test_the_dense_solution_matches_an_independent_program_to_its_last_digit():
     line = example(25)
-    chain = exact.policy_chain(line, Policy((13, 4)))
+    chain = policies.policy_chain(line, Policy((13, 4)))
     solved = solver.solve(chain, dense_states=1_000)
     result = price(line, None, "exact", solved.inventory(chain.floor), solved.backorders, 0)
     assert result.cost == pytest.approx(33.58993, abs=5e-6)

@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 from basestock.model.errors import InputError
-from basestock.model.line import MAX_MACHINES, Line, stage_ends
+from basestock.model.line import Line, stage_ends
+from basestock.model.values import MAX_MACHINES
 
 VALID = {
     "mean_times": [1, 2, 3],

@@ -6,7 +6,8 @@ import pytest
 
 from basestock.model.errors import InputError
 from basestock.model.line import Line
-from basestock.model.policy import MAX_LEVEL, Gate, Policy, check_fits, gates, stage_targets
+from basestock.model.policy import MAX_LEVEL, Policy, check_fits, gates, stage_targets
+from basestock.model.rules import Gate
 
 LINE = Line([1, 2, 3, 1, 2], [0.5, 0.5, 1, 1, 3], 5, 5, stages=[3, 2])
 SHIPPED, DEMANDED = 5, 6

@@ -8,8 +8,9 @@ from basestock.files.numerals import read_number
 from basestock.files.saved_text import UNREADABLE
 from basestock.model.errors import InputError
 from basestock.model.layout import MAX_ROUTES
-from basestock.model.line import MAX_MACHINES, Line
+from basestock.model.line import Line
 from basestock.model.quoting import shown
+from basestock.model.values import MAX_MACHINES
 
 DAMAGED_LETTERS = "its letters are damaged or in an unknown code page; save the file as UTF-8"
 

@@ -17,8 +17,8 @@ import yaml
 from basestock.files.names import field_for
 from basestock.model.errors import InputError
 from basestock.model.layout import MAX_ROUTES
-from basestock.model.line import MAX_MACHINES
 from basestock.model.quoting import one_line, shown
+from basestock.model.values import MAX_MACHINES
 
 Value = str | list[Any] | None
 

@@ -6,8 +6,8 @@ import re
 from collections.abc import Sequence
 
 from basestock.model.errors import InputError
-from basestock.model.line import out_of_range
 from basestock.model.quoting import one_line, shown
+from basestock.model.values import out_of_range
 
 QUOTES = "\"'“”„‘’"
 

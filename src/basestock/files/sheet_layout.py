@@ -7,8 +7,8 @@ from basestock.files import names
 from basestock.files.cells import Cell, Rows, header_score
 from basestock.files.hints import column_hint
 from basestock.model.errors import InputError
-from basestock.model.line import MAX_MACHINES
 from basestock.model.quoting import shown
+from basestock.model.values import MAX_MACHINES
 
 _NUMBER = re.compile(r"[+-]?[.,]?\d[\d.,]*(e[+-]?\d+)? ?%?", re.IGNORECASE)
 _NAME_AND_VALUE = re.compile(r"([^:=]+)[:=] ?(.+)")

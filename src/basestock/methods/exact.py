@@ -8,7 +8,6 @@ from basestock.methods.chain.builder import MOST_STATES
 from basestock.methods.cures import vetted
 from basestock.methods.markov import policies
 from basestock.methods.markov.policies import floor_states as floor_states
-from basestock.methods.markov.policies import policy_chain as policy_chain
 from basestock.methods.simulation.runs import Runs
 from basestock.methods.simulation.settling import settle, warm_up_demands
 from basestock.methods.stability import check_stable

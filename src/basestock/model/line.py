@@ -10,13 +10,6 @@ from basestock.model import values
 from basestock.model.errors import InputError, machine_error
 from basestock.model.layout import Layout, Route, checked_feeds, checked_routes, connect
 from basestock.model.quoting import shown
-from basestock.model.values import MAGNITUDE_RANGE as MAGNITUDE_RANGE
-from basestock.model.values import MAX_MACHINES as MAX_MACHINES
-from basestock.model.values import MAX_NAME_LENGTH as MAX_NAME_LENGTH
-from basestock.model.values import is_list as is_list
-from basestock.model.values import is_whole_number as is_whole_number
-from basestock.model.values import out_of_range as out_of_range
-from basestock.model.values import whole_number as whole_number
 
 SCV_RANGE = (0.001, 100.0)
 MAX_SERVERS = 100

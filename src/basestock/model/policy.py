@@ -11,12 +11,10 @@ from basestock.model.errors import InputError
 from basestock.model.kinds import KINDS, targeted_machines
 from basestock.model.line import Line, check_line, extensions, layout_of
 from basestock.model.quoting import shown
-from basestock.model.rules import WEIGHT_DECIMALS, GateRule, PausingRule, StartRule
-from basestock.model.rules import Gate as Gate
+from basestock.model.rules import WEIGHT_DECIMALS, Gate, GateRule, PausingRule, StartRule
 
 POLICY_KINDS = tuple(KINDS)
 ONE_LEVEL_KINDS = ("conwip", "net-conwip")
-NET_KINDS = ("classical-base-stock", "net-conwip", "weighted")
 MAX_LEVEL = 100_000
 MAX_WEIGHT = 1_000
 

@@ -10,7 +10,8 @@ from collections.abc import Iterable, Sequence
 from importlib import resources
 
 from basestock.model.errors import InputError
-from basestock.model.line import Line, is_whole_number
+from basestock.model.line import Line
+from basestock.model.values import is_whole_number
 
 ALL_EXAMPLES = tuple(range(1, 51))
 SOLVED_IN_PAPER = range(1, 28)

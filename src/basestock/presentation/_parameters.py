@@ -10,8 +10,8 @@ from numbers import Real
 from typing import Any
 
 from basestock.model.errors import InputError
-from basestock.model.line import is_whole_number
 from basestock.model.options import DEFAULT_PRECISION, DEFAULT_SEED
+from basestock.model.values import is_whole_number
 from basestock.paper.published import ALL_EXAMPLES, Selection, select_examples
 
 COMMON_NAMES = ("examples", "seed", "precision")

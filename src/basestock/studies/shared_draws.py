@@ -13,9 +13,9 @@ from basestock.methods.simulation import estimate
 from basestock.methods.simulation.runs import Runs, half_width
 from basestock.methods.simulation.settling import warm_up_demands
 from basestock.model.line import Line
-from basestock.model.policy import Gate, Policy, Rule, gates
+from basestock.model.policy import Policy, Rule, gates
 from basestock.model.results import Result
-from basestock.model.rules import GateRule
+from basestock.model.rules import Gate, GateRule
 from basestock.search.batches import batched_runs
 from basestock.search.descent import descend
 from basestock.search.ladder import Rung, ladder

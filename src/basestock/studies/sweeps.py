@@ -5,8 +5,9 @@ from collections.abc import Hashable, Mapping
 from typing import Any, TypeVar
 
 from basestock.model.errors import InputError, TooLargeError
-from basestock.model.line import MAGNITUDE_RANGE, Line
+from basestock.model.line import Line
 from basestock.model.results import SearchResult
+from basestock.model.values import MAGNITUDE_RANGE
 from basestock.search.goal import within_reach
 from basestock.search.optimization import optimize
 from basestock.studies import what_if, workers

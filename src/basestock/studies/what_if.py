@@ -4,8 +4,9 @@ import dataclasses
 from collections.abc import Iterable
 from typing import Any
 
-from basestock.model.line import MAGNITUDE_RANGE, Line
+from basestock.model.line import Line
 from basestock.model.results import SearchResult
+from basestock.model.values import MAGNITUDE_RANGE
 from basestock.search.goal import within_reach
 from basestock.search.optimization import optimize
 from basestock.studies import workers

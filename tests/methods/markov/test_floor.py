@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from basestock import Policy
-from basestock.methods.markov.floor import build_floor, count_states, processing_times
+from basestock.methods.markov.floor import build_floor, count_states
+from basestock.model.events import working_times
 from basestock.model.policy import gates
 
 from ..reference.cases import LIMITED_WIP, line_of
@@ -12,7 +13,7 @@ from ..reference.rules import running_machines
 
 
 def floor_of(line, kind, targets):
-    arguments = processing_times(line), gates(line, Policy(targets, kind))
+    arguments = working_times(line), gates(line, Policy(targets, kind))
     return build_floor(*arguments), count_states(*arguments)
 
 

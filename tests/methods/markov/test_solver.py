@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from basestock import Line, Policy, TooLargeError, UnstablePolicyError, example
-from basestock.methods.exact import policy_chain
 from basestock.methods.markov import dense, iterative, solver
-from basestock.methods.markov.floor import processing_times
+from basestock.methods.markov.policies import policy_chain
+from basestock.model.events import working_times
 from basestock.model.policy import gates
 
 from ..reference.cases import LIMITED_WIP, line_of
@@ -67,7 +67,7 @@ def test_an_unfinished_iteration_is_not_passed_off_as_an_answer(monkeypatch):
 def test_closed_loops_match_the_brute_force_chain(line, kind, targets, dense_states, monkeypatch):
     monkeypatch.setattr(solver, "DENSE_STATES", dense_states)
     policy_gates = gates(line, Policy(targets, kind))
-    throughput, stock = solver.closed_loop(processing_times(line), policy_gates)
+    throughput, stock = solver.closed_loop(working_times(line), policy_gates)
     expected = np.hstack(saturated(line, kind, targets))
     assert [throughput, *stock[:-1]] == pytest.approx(expected)
 

@@ -8,7 +8,7 @@ from basestock.methods.approximation.aggregation import Loop, Machine, aggregate
 from basestock.methods.markov import solver
 from basestock.methods.markov.floor import count_states
 from basestock.model import phase_type
-from basestock.model.policy import Gate
+from basestock.model.rules import Gate
 
 EXACT_LOOP_STATES = 20_000
 

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from basestock.model.errors import InputError
-from basestock.model.line import whole_number
 from basestock.model.quoting import shown
+from basestock.model.values import whole_number
 
 MAX_CUTOFF = 10_000
 

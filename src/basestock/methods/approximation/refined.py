@@ -20,8 +20,9 @@ from basestock.methods.cures import vetted
 from basestock.methods.markov import solver
 from basestock.methods.markov.chain import Chain, open_gates
 from basestock.model.line import Line, stage_ends
-from basestock.model.policy import Gate, Rule
+from basestock.model.policy import Rule
 from basestock.model.results import Result, price
+from basestock.model.rules import Gate
 
 # Far below the error of the approximation itself, and several times quicker at high load.
 _ACCURACY = 3e-3

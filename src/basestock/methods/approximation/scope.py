@@ -1,8 +1,8 @@
 """What an approximation may be asked: a policy of the paper's kind that the real line can run."""
 
-from basestock.methods.markov.floor import processing_times
 from basestock.methods.stability import check_stable
 from basestock.model.errors import InputError, TooLargeError
+from basestock.model.events import working_times
 from basestock.model.line import Line, extensions
 from basestock.model.policy import Policy, Rule, stage_targets
 
@@ -23,7 +23,7 @@ def checked_targets(line: Line, policy: Rule) -> tuple[int, ...]:
             f"method: the approximations cover base-stock and conwip on the paper's lines, not "
             f"{other}; use --method auto"
         )
-    processing_times(line)  # refuses constant times
+    working_times(line)  # refuses constant times
     targets = stage_targets(line, policy)
     if targets[0] > MAX_APPROXIMATED_LEVEL:
         raise TooLargeError(

@@ -19,9 +19,10 @@ from basestock.methods.markov.chain import Chain, Distribution, open_gates
 from basestock.model import phase_type
 from basestock.model.errors import InputError, UnstablePolicyError
 from basestock.model.line import Line
-from basestock.model.policy import Gate, Rule
+from basestock.model.policy import Rule
 from basestock.model.quoting import shown
 from basestock.model.results import Result, price
+from basestock.model.rules import Gate
 
 
 @vetted

@@ -11,8 +11,6 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from basestock import progress
 from basestock.methods.chain import builder, solver
@@ -213,9 +211,11 @@ def _change(line: Line, old: Result, new: Result) -> float:
 
 
 def _check_one_class(graph: builder.Graph) -> None:
+    from scipy.sparse import csgraph, csr_array  # slow to load, and seldom needed
+
     size = len(graph.codes)
-    moves = sparse.csr_array((graph.rate, (graph.source, graph.target)), (size, size))
-    count, label = connected_components(moves, connection="strong")
+    moves = csr_array((graph.rate, (graph.source, graph.target)), (size, size))
+    count, label = csgraph.connected_components(moves, connection="strong")
     left = label[graph.source][label[graph.source] != label[graph.target]]
     if count - len(np.unique(left)) > 1:
         raise InputError(

@@ -4,7 +4,6 @@ With the states of each level and mode lumped into a group, the chain is small a
 """
 
 import numpy as np
-from scipy.optimize import brentq
 
 from basestock.compiled.kernels import kernel
 from basestock.methods.chain.builder import PLAIN, RISING, STAYING
@@ -54,6 +53,8 @@ class Groups:
 
         decay = implied(held[self._tail]) if self._has_tail else 0.0
         if self._has_tail and len(made) > 1:  # the decay then changes the mix of the tail's modes
+            from scipy.optimize import brentq  # slow to load, and seldom needed
+
             decay = brentq(
                 lambda d: implied(shares(d)[self._tail]) - d, 0, SLOWEST_DECAY, xtol=1e-15
             )

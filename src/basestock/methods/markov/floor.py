@@ -15,11 +15,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from basestock.model.events import working_times
 from basestock.model.phase_type import Coxian
-from basestock.model.policy import MAX_LEVEL, Gate
+from basestock.model.policy import MAX_LEVEL
+from basestock.model.rules import Gate
 
-processing_times = working_times
 NEVER = np.iinfo(np.int32).min
 ALWAYS = np.iinfo(np.int32).max
 _CACHED_STATES = 5_000

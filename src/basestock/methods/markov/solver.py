@@ -11,7 +11,7 @@ from basestock.methods.markov.chain import Chain, Distribution, open_gates
 from basestock.methods.markov.floor import Floor, build_floor, count_states
 from basestock.model.errors import TooLargeError
 from basestock.model.phase_type import Coxian
-from basestock.model.policy import Gate
+from basestock.model.rules import Gate
 
 DENSE_STATES = 100
 _DENSE_ENTRIES = 3e7

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from basestock.model.errors import InputError
-from basestock.model.line import Line, completion_times, layout_of, occupied_times, whole_number
+from basestock.model.line import Line, completion_times, layout_of, occupied_times
 from basestock.model.policy import MAX_LEVEL
 from basestock.model.quoting import shown
+from basestock.model.values import whole_number
 
 
 @dataclass(frozen=True)

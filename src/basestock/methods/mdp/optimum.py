@@ -11,10 +11,11 @@ from basestock.methods.mdp.decisions import Decisions
 from basestock.methods.mdp.iteration import Solution
 from basestock.model import events
 from basestock.model.errors import InputError
-from basestock.model.line import Line, is_list, whole_number
+from basestock.model.line import Line
 from basestock.model.policy import MAX_LEVEL
 from basestock.model.results import Result, price
 from basestock.model.rules import PausingRule
+from basestock.model.values import is_list, whole_number
 
 _MACHINERY = (
     "mean_times",

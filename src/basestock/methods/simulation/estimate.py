@@ -21,11 +21,12 @@ from basestock.methods.simulation.shortfall import warn_if_short, warn_if_wide
 from basestock.methods.stability import policy_load
 from basestock.model.errors import InputError, TooLargeError, UnstablePolicyError
 from basestock.model.events import has_phases
-from basestock.model.line import Line, is_whole_number
+from basestock.model.line import Line
 from basestock.model.policy import Rule, gates
 from basestock.model.quoting import shown
 from basestock.model.results import Result
 from basestock.model.rules import GateRule
+from basestock.model.values import is_whole_number
 
 MAX_STEPS = 1e11
 SHORTEST_RUN = 2_000

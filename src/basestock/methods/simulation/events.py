@@ -80,15 +80,22 @@ class Simulation:
         workers = workers_for(events) if has_gates(self._rule) else 1
         if workers == 1:
             for group in self._groups:
-                self._complete(group)
+                self._complete(self.runs, group)
             return
         parts = workers * -(-len(self._groups) // workers)
         groups = [g for g in np.array_split(np.concatenate(self._groups), parts) if len(g)]
         with ThreadPoolExecutor(workers) as pool:
-            list(pool.map(self._complete, groups))
+            list(pool.map(self._complete_apart, groups))
 
-    def _complete(self, group: np.ndarray) -> None:
-        while self._run(group, _ROUNDS_PER_CALL, _NO_TRACE) == 0:
+    def _complete_apart(self, group: np.ndarray) -> None:
+        """On a copy, since threads that write to one cache line halve each other's speed."""
+        own = event_loop.Replications(*map(_aligned_copy, self.runs))
+        self._complete(own, group)
+        for name in set(own._fields) - {"lists"}:
+            getattr(self.runs, name)[group] = getattr(own, name)[group]
+
+    def _complete(self, runs: event_loop.Replications, group: np.ndarray) -> None:
+        while self._run(runs, group, _ROUNDS_PER_CALL, _NO_TRACE) == 0:
             pass
 
     def trace(self, demands: int) -> np.ndarray:
@@ -98,16 +105,23 @@ class Simulation:
         events, left, parts = demands * columns, 0, list[np.ndarray]()
         while left == 0:
             rows = np.empty((events + 1, columns))
-            left = self._run(self._groups[0], events, rows)
+            left = self._run(self.runs, self._groups[0], events, rows)
             parts.append(rows[1 if parts else 0 : events + 1 - left])
         return np.concatenate(parts)
 
-    def _run(self, group: np.ndarray, events: int, trace: np.ndarray) -> int:
+    def _run(
+        self, runs: event_loop.Replications, group: np.ndarray, events: int, trace: np.ndarray
+    ) -> int:
         with consulting(self._plant, self._rule) as oracle:
             parts = self._plant, self.effects, oracle, self.streams, *self._clocks
             model = event_loop.Model(*parts, self._saturated)
-            runs = self.runs._replace(lists=np.zeros_like(self.runs.lists))  # each thread's own
             return int(event_loop.run(model, runs, group, self._demands, events, trace))
+
+
+def _aligned_copy(array: np.ndarray) -> np.ndarray:
+    copy = aligned_zeros(array.shape) if array.dtype == float else np.empty_like(array)
+    copy[:] = array
+    return copy
 
 
 def steps_per_demand(line: Line, rules: Sequence[Rule]) -> int:

@@ -3,7 +3,8 @@
 from basestock.methods.mdp.optimum import Optimum
 from basestock.methods.simulation.estimate import stream
 from basestock.methods.simulation.runs import Runs, half_width
-from basestock.model.line import Line, whole_number
+from basestock.model.line import Line
+from basestock.model.values import whole_number
 
 
 def simulate_optimum(line: Line, optimum: Optimum, demands: int, seed: int) -> tuple[float, float]:

@@ -9,9 +9,10 @@ from basestock.methods.engine.tables import gate_tables
 from basestock.methods.simulation.estimate import stream
 from basestock.methods.simulation.events import Simulation
 from basestock.methods.stability import check_stable
-from basestock.model.line import Line, whole_number
+from basestock.model.line import Line
 from basestock.model.policy import Policy, gates
 from basestock.model.rules import stock_gates
+from basestock.model.values import whole_number
 
 MAX_DEMANDS = 1_000_000
 

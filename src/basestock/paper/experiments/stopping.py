@@ -6,8 +6,8 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from numpy.random import SeedSequence
 
-from basestock.methods.exact import policy_chain
 from basestock.methods.markov import solver
+from basestock.methods.markov.policies import policy_chain
 from basestock.methods.simulation import estimate
 from basestock.methods.simulation.runs import Runs
 from basestock.model.line import Line

@@ -5,8 +5,8 @@ import math
 from collections.abc import Collection, Iterator
 
 from basestock.methods.markov.chain import STABILITY_MARGIN
-from basestock.methods.markov.floor import processing_times
 from basestock.methods.markov.solver import closed_loop
+from basestock.model.events import working_times
 from basestock.model.line import Line
 from basestock.model.policy import Policy, gates
 from basestock.search.space import Levels
@@ -56,5 +56,5 @@ def _one_lower(limits: Levels) -> Iterator[Levels]:
 
 
 def _load(line: Line, limits: Levels) -> float:
-    throughput, _ = closed_loop(processing_times(line), gates(line, Policy((*limits, 0))))
+    throughput, _ = closed_loop(working_times(line), gates(line, Policy((*limits, 0))))
     return line.demand_rate / throughput

@@ -11,7 +11,8 @@ from matplotlib.patches import Rectangle
 from matplotlib.ticker import MaxNLocator
 
 from basestock.methods.simulation.path import SamplePath
-from basestock.model.policy import Gate, Policy, format_levels, gates
+from basestock.model.policy import Policy, format_levels, gates
+from basestock.model.rules import Gate
 from basestock.presentation.explorer.exploration import BAND_EDGES, MARK_NAMES, Exploration
 from basestock.presentation.plots import style
 from basestock.search.space import Levels

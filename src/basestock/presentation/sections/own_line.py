@@ -10,8 +10,9 @@ import pandas as pd
 from basestock.files.hints import key_hint
 from basestock.files.line_file import field_for, line_from_mapping, read_line
 from basestock.files.names import KEYS
-from basestock.model.line import MAGNITUDE_RANGE, Line
+from basestock.model.line import Line
 from basestock.model.results import Capacity, Result
+from basestock.model.values import MAGNITUDE_RANGE
 from basestock.presentation import labels, tables
 from basestock.presentation.chapter import injected_parameters, plain
 from basestock.presentation.plots.flow_chart import MOST_DESCRIBED

@@ -4,7 +4,6 @@ It needs only the order of its candidates, so steps and flat stretches in the co
 """
 
 import numpy as np
-from cmaes import CMA
 
 from basestock import progress
 from basestock.methods.simulation import estimate
@@ -28,6 +27,8 @@ def run_shares(generations: int) -> np.ndarray:
 
 def evolve(trials: Trials, attempt: int, generations: int, demands: float) -> np.ndarray:
     """The last centre, the mean of the last few, and the best of each generation, latest first."""
+    from cmaes import CMA  # it loads scipy.stats, which takes half a second
+
     line = trials.line
     random = np.random.default_rng(estimate.stream(trials.seed, _EVOLUTION, attempt))
     start, targets = (
