@@ -8,8 +8,8 @@ from typing import Generic, NamedTuple, TypeVar
 
 Value = TypeVar("Value")
 
-# Its cache lists the loaded BLAS libraries: start-up work, and no part of any answer.
-_KEEPS_ITS_CACHE = "basestock.compiled.threads"
+# Their caches hold the loaded BLAS libraries and the memory limit: no part of any answer.
+_KEEP_THEIR_CACHES = ("basestock.compiled.threads", "basestock.compiled.limits")
 
 
 class Timed(NamedTuple, Generic[Value]):
@@ -31,7 +31,7 @@ def timed(
 
 def forget_results() -> None:
     for name, module in list(sys.modules.items()):
-        if name.startswith("basestock.") and name != _KEEPS_ITS_CACHE:
+        if name.startswith("basestock.") and name not in _KEEP_THEIR_CACHES:
             for member in vars(module).values():
                 if hasattr(member, "cache_clear"):
                     member.cache_clear()

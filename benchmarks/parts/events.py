@@ -1,6 +1,7 @@
 """The event simulator against SimPy, and the cost of an event as the line grows."""
 
 from statistics import median
+from unittest import mock
 
 from basestock import Line, Policy
 from basestock.methods.simulation.draws import REPLICATIONS
@@ -13,6 +14,7 @@ _MACHINES = (4, 10, 30, 100, 200)
 _ROUNDS, _EVENTS = 5, 2**21
 
 
+@mock.patch("numba.config.NUMBA_NUM_THREADS", 1)  # as SimPy has one core
 def measure() -> Report:
     against = compare("events", [POLICY], "Demands", {"processes": 100}, by_events=True)
     lines = [_filled_line(machines) for machines in _MACHINES]

@@ -6,7 +6,6 @@ The names here are the public interface. Every submodule but `book` is private.
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from basestock.files.line_file import read_line
 from basestock.model.errors import BasestockError, InputError, TooLargeError, UnstablePolicyError
 from basestock.model.line import Line
 from basestock.model.policy import Policy
@@ -15,6 +14,7 @@ from basestock.model.rules import State
 from basestock.paper.published import example
 
 if TYPE_CHECKING:
+    from basestock.files.line_file import read_line
     from basestock.methods.approximation.reading import Reading
     from basestock.methods.evaluation import capacity, evaluate
     from basestock.methods.mdp.optimum import Optimum
@@ -47,8 +47,8 @@ __all__ = [
     "solve_mdp",
 ]
 
-# Loaded on first use, because Numba takes most of a second and `--help` needs none of it.
-_SOLVERS = {
+# Loaded on first use, because Numba takes most of a second, and `--help` needs none of these.
+_LOADED_LATE = {
     "Comparison": "studies.comparison",
     "Grid": "methods.mdp.problem",
     "Optimum": "methods.mdp.optimum",
@@ -57,14 +57,15 @@ _SOLVERS = {
     "compare": "studies.comparison",
     "evaluate": "methods.evaluation",
     "optimize": "search.optimization",
+    "read_line": "files.line_file",
     "solve_mdp": "methods.mdp.solver",
 }
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _SOLVERS:
+    if name not in _LOADED_LATE:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(importlib.import_module(f"{__name__}.{_SOLVERS[name]}"), name)
+    return getattr(importlib.import_module(f"{__name__}.{_LOADED_LATE[name]}"), name)
 
 
 def __dir__() -> list[str]:

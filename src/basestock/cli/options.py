@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from basestock.files.line_file import read_line
+import basestock
 from basestock.model.errors import InputError
 from basestock.model.line import Line
 from basestock.model.options import DEFAULT_PRECISION, DEFAULT_SEED, METHODS
@@ -67,7 +67,7 @@ def chosen_line(choices: dict[str, Any], needs_backorder_cost: bool = True) -> L
         if (value := choices.pop(name)) is not None
     }
     if path is not None and number is None:
-        return read_line(path, needs_backorder_cost=needs_backorder_cost, **overrides)
+        return basestock.read_line(path, needs_backorder_cost=needs_backorder_cost, **overrides)
     if number is not None and path is None:
         return dataclasses.replace(published.example(number), **overrides)
     raise InputError("LINE: give either a line file or --example N")

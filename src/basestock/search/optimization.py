@@ -4,6 +4,7 @@ import contextlib
 import functools
 
 from basestock import progress
+from basestock.compiled.threads import single_threaded_blas
 from basestock.methods import evaluation, exact
 from basestock.methods.approximation.reading import Reading
 from basestock.methods.approximation.scope import checked_targets, covers
@@ -116,7 +117,8 @@ def _best_levels(
         if is_auto and method == "exact":
             evaluate = functools.partial(exact.evaluate, most_states=evaluation.AUTO_MOST_STATES)
         try:
-            return _computed(space, start, step, evaluate, fill_rate)
+            with single_threaded_blas():  # once, as setting it takes a tenth of a small solve
+                return _computed(space, start, step, evaluate, fill_rate)
         except TooLargeError:
             if not is_auto:
                 raise

@@ -1,5 +1,7 @@
 """What an approximation may be asked: a policy of the paper's kind that the real line can run."""
 
+import functools
+
 from basestock.methods.stability import check_stable
 from basestock.model.errors import InputError, TooLargeError
 from basestock.model.events import working_times
@@ -30,5 +32,11 @@ def checked_targets(line: Line, policy: Rule) -> tuple[int, ...]:
             f"targets: the approximations stop at level {MAX_APPROXIMATED_LEVEL}; "
             "use --method simulation"
         )
-    check_stable(line, policy)
+    _check_limits(line, targets[:-1])
     return targets
+
+
+@functools.lru_cache(maxsize=4096)
+def _check_limits(line: Line, wip_limits: tuple[int, ...]) -> None:
+    """The finished-goods target plays no part, so a search meets these again."""
+    check_stable(line, Policy((*wip_limits, 0)))

@@ -54,6 +54,11 @@ class Floor:
 
 def count_states(times: Sequence[Coxian], gates: Sequence[Gate]) -> float:
     """The size of the floor, without building it. For kanban it is an upper bound."""
+    return _count(tuple(times), tuple(gate for gate in gates if gate.milestone <= len(times)))
+
+
+@functools.lru_cache(maxsize=1024)
+def _count(times: tuple[Coxian, ...], gates: tuple[Gate, ...]) -> float:
     limits = {gate.machine: gate.limit for gate in gates if gate.milestone == len(times)}
     if limits[0] > MAX_LEVEL:  # the sum of a kanban line's cards: too many to count one by one
         placings = math.comb(limits[0] + len(times) - 1, len(times) - 1)
@@ -75,13 +80,8 @@ def build_floor(times: Sequence[Coxian], gates: Sequence[Gate]) -> Floor:
     """Every state that these gates allow. Gates on net inventory are left to the caller."""
     phases = tuple(time.phases for time in times)
     stock_gates = tuple(gate for gate in gates if gate.milestone <= len(times))
-    small = _is_small(tuple(times), stock_gates)
+    small = count_states(times, stock_gates) <= _CACHED_STATES
     return (_cached_floor if small else _build)(phases, stock_gates)
-
-
-@functools.lru_cache(maxsize=1024)
-def _is_small(times: tuple[Coxian, ...], gates: tuple[Gate, ...]) -> bool:
-    return count_states(times, gates) <= _CACHED_STATES
 
 
 def _build(phases: tuple[int, ...], gates: tuple[Gate, ...]) -> Floor:

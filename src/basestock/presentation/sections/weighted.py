@@ -64,8 +64,9 @@ def sentences() -> str:
         "A *weighted* rule, in which a long queue counts for more than its jobs, closes nearly all "
         f"of the gap and still fits on a card. On the paper's {len(solved)} exponential examples "
         f"it costs {solved['weighted_pct'].mean():.2f}% more than the optimum on average, and "
-        f"{solved['weighted_pct'].max():.2f}% at worst, where the best base stock averages "
-        f"{solved['base_stock_pct'].mean():.1f}%. On {len(lines)} random lines it averages "
+        f"{solved['weighted_pct'].max():.2f}% at worst, where the best base stock, stopping only "
+        f"a stage's last machine, averages {solved['base_stock_pct'].mean():.1f}%. "
+        f"On {len(lines)} random lines it averages "
         f"{lines.mean():.2f}%."
     )
 
