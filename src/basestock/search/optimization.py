@@ -10,6 +10,7 @@ from basestock.methods.approximation.reading import Reading
 from basestock.methods.approximation.scope import checked_targets, covers
 from basestock.methods.chain import cut_offs
 from basestock.model.errors import TooLargeError
+from basestock.model.events import has_phases
 from basestock.model.line import Line
 from basestock.model.options import DEFAULT_PRECISION, DEFAULT_SEED
 from basestock.model.policy import check_kind
@@ -135,7 +136,11 @@ def _best_levels(
 def _refined_best(space: Space, guess: Levels, fill_rate: float | None) -> Levels | None:
     """A start for the exact search, where that saves work."""
     (fewest, most), line, policy = _REFINED_START_STATES, space.line, space.policy(guess)
-    if covers(line, policy) and fewest < exact.floor_states(line, policy) < most:
+    if (
+        has_phases(line)
+        and covers(line, policy)
+        and fewest < exact.floor_states(line, policy) < most
+    ):
         prices = computed_prices(space, evaluation.evaluator("refined"), fill_rate)
         with contextlib.suppress(TooLargeError):
             if fill_rate:

@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from basestock import BasestockError, Line, evaluate
+from basestock import BasestockError, Line, evaluate, optimize
 from basestock.methods.simulation import estimate
 
 METHODS = ("auto", "exact", "simulation", "approximation", "refined")
@@ -67,3 +67,8 @@ def test_every_cure_works(method, load, times, options, policy, targets):
 def test_it_names_the_cause_when_the_load_is_not_it(options, level, cure):
     with pytest.raises(BasestockError, match=f"; {cure}$"):
         evaluate(line_at(0.5, [1], scv=0, **options), level, "conwip", method="simulation")
+
+
+def test_a_search_does_not_name_a_simulation_that_would_refuse():
+    with pytest.raises(BasestockError, match=r"lower the load to 0\.9\d* and use --method simul"):
+        optimize(line_at(0.9999, [1, 2], scv=0), method="exact")
