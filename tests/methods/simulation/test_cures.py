@@ -69,6 +69,7 @@ def test_it_names_the_cause_when_the_load_is_not_it(options, level, cure):
         evaluate(line_at(0.5, [1], scv=0, **options), level, "conwip", method="simulation")
 
 
-def test_a_search_does_not_name_a_simulation_that_would_refuse():
+def test_a_search_does_not_name_a_simulation_that_would_refuse(monkeypatch):
+    monkeypatch.undo()  # the real budget
     with pytest.raises(BasestockError, match=r"lower the load to 0\.9\d* and use --method simul"):
         optimize(line_at(0.9999, [1, 2], scv=0), method="exact")
