@@ -14,8 +14,8 @@ _log = logging.getLogger(__name__)
 
 
 def tolerance_for(number: int) -> float:
-    """The same for every example. Chapters of the first release ask for it by number."""
-    return DEFAULT_TOLERANCE
+    """To which the first release stored each optimum; its chapters check their rows by this."""
+    return 1e-3 if number in MULTI_STAGE else 2e-3 if number in ERLANG else DEFAULT_TOLERANCE
 
 
 def optimal_cost(number: int) -> Row:
